@@ -1,0 +1,172 @@
+//! The one error type: an M name, a plain sentence, the device and the errno.
+
+use std::{fmt, io};
+
+/// The result of a call that can raise an M error.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What went wrong, as M code tells errors apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// `<SYNTAX>`: text that does not parse, or a READ length below 1.
+    Syntax,
+    /// `<PARAMETER>`: a bad device parameter or mnemonic argument.
+    Parameter,
+    /// `<ILLEGAL VALUE>`: a number out of range, such as a negative $X.
+    IllegalValue,
+    /// `<NOTOPEN>`: USE of a device that is not open, or an OPEN that cannot succeed.
+    NotOpen,
+    /// `<TERMINATOR>`: an image-mode READ that nothing could end.
+    Terminator,
+    /// `<INTERRUPT>`: Ctrl-C with breaks on.
+    Interrupt,
+    /// `<WOKEN>`: the host's waker stopped a wait. A READ can be resumed.
+    Woken,
+    /// `<ENDOFFILE>`: end of input, hang-up or lost carrier.
+    EndOfFile,
+    /// `<DSCON>`: the principal terminal hung up.
+    Disconnected,
+    /// `<READ>`: input failed.
+    Read,
+    /// `<WRITE>`: output failed or could not be delivered.
+    Write,
+    /// `<TRANSLATE>`: a character has no translation, or a compressed stream is damaged.
+    Translate,
+    /// `<NLS TABLE>`: a table is malformed or unknown.
+    Table,
+    /// `<NOROUTINE>`: no mnemonic space has that name.
+    NoSpace,
+    /// `<NOLINE>`: the mnemonic space has no such mnemonic.
+    NoMnemonic,
+    /// `<TERMDEF>`: a terminal definition or description is malformed or unknown.
+    Definition,
+    /// `<FILE>`: a file cannot be read or written.
+    File,
+}
+
+impl ErrorKind {
+    /// The name that $ZERROR begins with, such as `<TERMINATOR>`.
+    pub fn name(self) -> &'static str {
+        self.names().0
+    }
+
+    /// The value for $ECODE, such as `,ZTERMINATOR,`.
+    pub fn ecode(self) -> &'static str {
+        self.names().1
+    }
+
+    fn names(self) -> (&'static str, &'static str) {
+        macro_rules! named {
+            ($name:literal) => {
+                (concat!("<", $name, ">"), concat!(",Z", $name, ","))
+            };
+        }
+        match self {
+            Self::Syntax => named!("SYNTAX"),
+            Self::Parameter => named!("PARAMETER"),
+            Self::IllegalValue => named!("ILLEGAL VALUE"),
+            Self::NotOpen => named!("NOTOPEN"),
+            Self::Terminator => named!("TERMINATOR"),
+            Self::Interrupt => named!("INTERRUPT"),
+            Self::Woken => named!("WOKEN"),
+            Self::EndOfFile => named!("ENDOFFILE"),
+            Self::Disconnected => named!("DSCON"),
+            Self::Read => named!("READ"),
+            Self::Write => named!("WRITE"),
+            Self::Translate => named!("TRANSLATE"),
+            Self::Table => named!("NLS TABLE"),
+            Self::NoSpace => named!("NOROUTINE"),
+            Self::NoMnemonic => named!("NOLINE"),
+            Self::Definition => named!("TERMDEF"),
+            Self::File => named!("FILE"),
+        }
+    }
+}
+
+/// An M error. It displays as `<NAME> cause (device NAME)`.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+// Boxed so that `Result<()>` is one word on the WRITE path.
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    cause: String,
+    device: Option<String>,
+    errno: Option<i32>,
+}
+
+impl Error {
+    /// An error of `kind`, with a sentence that names the cause.
+    #[cold]
+    pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            cause: cause.into(),
+            device: None,
+            errno: None,
+        }))
+    }
+
+    /// An error from a system call: `doing` says what was tried.
+    #[cold]
+    pub(crate) fn os(kind: ErrorKind, doing: impl fmt::Display, source: &io::Error) -> Self {
+        let mut error = Self::new(kind, format!("{doing}: {source}"));
+        error.0.errno = source.raw_os_error();
+        error
+    }
+
+    /// Names the device, unless one is named already.
+    #[cold]
+    pub(crate) fn on(mut self, device: &str) -> Self {
+        self.0.device.get_or_insert_with(|| device.to_owned());
+        self
+    }
+
+    /// Puts the place, such as a file and line, before the cause.
+    #[cold]
+    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
+        self.0.cause = format!("{place}: {}", self.0.cause);
+        self
+    }
+
+    /// Which M error this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The sentence that names the cause.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    /// The device on which it happened.
+    pub fn device(&self) -> Option<&str> {
+        self.0.device.as_deref()
+    }
+
+    /// The errno of the system call that failed.
+    pub fn errno(&self) -> Option<i32> {
+        self.0.errno
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.kind().name(), self.cause())?;
+        match self.device() {
+            Some(device) => write!(f, " (device {})", device.escape_debug()),
+            None => Ok(()),
+        }
+    }
+}
+
+// `fn main() -> Result<()>` prints the Debug form, so it is the readable one too.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
