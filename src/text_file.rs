@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::{Error, ErrorKind, Result};
 
 /// The largest file that is read: 16 MiB.
-const MAX_SIZE: u64 = 16 << 20;
+pub(crate) const MAX_SIZE: u64 = 16 << 20;
 
 /// Reads a text file of up to 16 MiB as UTF-8 or UTF-16.
 ///

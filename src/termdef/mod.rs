@@ -1,0 +1,36 @@
+//! Terminal definitions: terminfo, the MultiValue `@()` function and keyboard independence.
+//!
+//! A [`Catalog`] finds a [`Definition`] by name: in the user's store, then among the built-in
+//! definitions, then in the system's terminfo database.
+//!
+//! ```
+//! use mtty::termdef::Catalog;
+//!
+//! let vt100 = Catalog::built_in().find("VT100")?;
+//! let mut bytes = Vec::new();
+//! vt100.expand("cup", &[6, 3], &mut bytes);
+//! assert_eq!(bytes, b"\x1B[7;4H");
+//! # Ok::<(), mtty::Error>(())
+//! ```
+
+mod catalog;
+mod code;
+mod compile;
+mod definition;
+mod escape;
+mod expand;
+mod fields;
+mod resolve;
+mod source;
+mod system;
+
+pub use catalog::{Catalog, Origin};
+pub use compile::Compiled;
+pub use definition::Definition;
+pub use expand::Argument;
+
+use crate::{Error, ErrorKind};
+
+fn refusal(cause: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Definition, cause)
+}

@@ -1,0 +1,123 @@
+//! The system's compiled terminfo database.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use terminfokit::{CapabilityState, CapabilityValueRef, ExtendedValue};
+
+use super::definition::{Value, is_name};
+use super::{Definition, code, escape, refusal};
+use crate::{Result, text_file};
+
+const USUAL_FOLDERS: [&str; 5] = [
+    "/etc/terminfo",
+    "/lib/terminfo",
+    "/usr/share/terminfo",
+    "/usr/lib/terminfo",
+    "/usr/local/share/terminfo",
+];
+
+/// The folders that ncurses searches, in its order.
+pub(super) fn folders() -> Vec<PathBuf> {
+    let mut folders: Vec<_> = env::var_os("TERMINFO")
+        .map(PathBuf::from)
+        .into_iter()
+        .collect();
+    folders.extend(env::home_dir().map(|home| home.join(".terminfo")));
+    folders.extend(env::split_paths(
+        &env::var_os("TERMINFO_DIRS").unwrap_or_default(),
+    ));
+    folders.extend(USUAL_FOLDERS.map(PathBuf::from));
+    folders.retain(|folder| !folder.as_os_str().is_empty());
+    folders
+}
+
+/// The exact spelling comes first, since `Eterm` and `eterm` are different terminals.
+pub(super) fn find(folders: &[PathBuf], name: &str) -> Result<Option<Definition>> {
+    let Some(&initial) = name.as_bytes().first().filter(|_| is_name(name.as_bytes())) else {
+        return Ok(None);
+    };
+    let exact = subfolders(folders, initial).map(|folder| folder.join(name));
+    let other_case = [initial.to_ascii_lowercase(), initial.to_ascii_uppercase()]
+        .into_iter()
+        .flat_map(|initial| subfolders(folders, initial))
+        .flat_map(|folder| children(&folder).into_iter().rev())
+        .filter(|path| {
+            path.file_name()
+                .is_some_and(|file| file.eq_ignore_ascii_case(name))
+        });
+    exact
+        .chain(other_case)
+        .find(|path| path.is_file())
+        .map(|path| read(&path))
+        .transpose()
+}
+
+/// Every name in the database, synonyms too.
+pub(super) fn names(folders: &[PathBuf]) -> BTreeSet<String> {
+    let files = folders
+        .iter()
+        .flat_map(|folder| children(folder))
+        .flat_map(|folder| children(&folder));
+    let names = files.filter_map(|path| Some(path.file_name()?.to_str()?.to_owned()));
+    names.filter(|name| is_name(name.as_bytes())).collect()
+}
+
+/// Entries are filed under their first character, or its code where file names are case-blind.
+fn subfolders(folders: &[PathBuf], initial: u8) -> impl Iterator<Item = PathBuf> {
+    let names = move || [char::from(initial).to_string(), format!("{initial:02x}")];
+    folders
+        .iter()
+        .flat_map(move |folder| names().map(|name| folder.join(name)))
+}
+
+fn children(folder: &Path) -> BTreeSet<PathBuf> {
+    fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .collect()
+}
+
+fn read(path: &Path) -> Result<Definition> {
+    let bytes = text_file::read_bytes(path)?;
+    terminfokit::binary::decode(&bytes)
+        .map_err(|error| refusal(format!("the compiled entry is damaged: {error}")))
+        .and_then(|document| convert(document.entry()))
+        .map_err(|error| error.at(path.display()))
+}
+
+fn convert(entry: &terminfokit::Entry) -> Result<Definition> {
+    let string = |bytes: &[u8]| Value::String(escape::without_padding(bytes));
+    let standard = terminfokit::all_capabilities().filter_map(|capability| {
+        let value = match entry.capability(capability) {
+            CapabilityValueRef::Boolean(terminfokit::BooleanState::Set) => Value::Flag,
+            CapabilityValueRef::Number(CapabilityState::Value(number)) => {
+                Value::Number(number.get())
+            }
+            CapabilityValueRef::String(CapabilityState::Value(bytes)) => string(bytes),
+            CapabilityValueRef::Number(CapabilityState::Cancelled)
+            | CapabilityValueRef::String(CapabilityState::Cancelled) => Value::Cancelled,
+            _ => return None,
+        };
+        Some((capability.metadata().short_name().to_owned(), value))
+    });
+    let extended = entry.extended().iter().filter_map(|capability| {
+        let value = match capability.state() {
+            CapabilityState::Value(ExtendedValue::Boolean) => Value::Flag,
+            CapabilityState::Value(ExtendedValue::Number(number)) => Value::Number(number.get()),
+            CapabilityState::Value(ExtendedValue::String(bytes)) => string(bytes),
+            CapabilityState::Cancelled => Value::Cancelled,
+            _ => return None,
+        };
+        Some((capability.name().to_owned(), value))
+    });
+    let mut definition = Definition::named(&entry.names().source_fields());
+    definition.capabilities.extend(standard.chain(extended));
+    for (name, template) in definition.strings() {
+        code::check_widths(template).map_err(|error| error.at(name))?;
+    }
+    Ok(definition)
+}
