@@ -132,6 +132,10 @@ fn digits(text: &[u8]) -> (usize, &[u8]) {
     (digits.iter().fold(0, add), rest)
 }
 
+pub(super) fn names_parameter(template: &[u8]) -> bool {
+    Codes(template).any(|code| matches!(code, Code::Parameter(_)))
+}
+
 /// Refuses a string whose expansion could be huge. Every string of a definition has passed this.
 pub(super) fn check_widths(template: &[u8]) -> Result<()> {
     let too_wide =

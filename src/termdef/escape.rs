@@ -10,8 +10,7 @@ use crate::Result;
 pub(super) const NUL: u8 = 0x80;
 
 /// Reads a value up to its comma, and leaves `text` after that. Lines within it are joined.
-/// If the value `has_codes`, `%^` is exclusive or and not the start of a control character.
-pub(super) fn unescape(text: &mut &[u8], has_codes: bool) -> Result<Vec<u8>> {
+pub(super) fn unescape(text: &mut &[u8]) -> Result<Vec<u8>> {
     let mut value = Vec::new();
     let mut in_code = false;
     loop {
@@ -36,7 +35,8 @@ pub(super) fn unescape(text: &mut &[u8], has_codes: bool) -> Result<Vec<u8>> {
             [b'^', rest @ ..] if !in_code => caret(rest)?,
             [byte, rest @ ..] => (*byte, rest),
         };
-        in_code = has_codes && byte == b'%' && !in_code;
+        // `%^` is exclusive or, not the start of a control character.
+        in_code = byte == b'%' && !in_code;
         value.push(if byte == 0 { NUL } else { byte });
         *text = rest;
     }

@@ -103,10 +103,10 @@ impl Parsed {
                 self.definition.short_name = Some(short_name(&cursor.word())?);
             }
             // A dot comments one capability out.
-            ([b'.', ..], _) => drop(cursor.value(name, mark)?),
+            ([b'.', ..], _) => drop(cursor.value(mark)?),
             _ => {
                 let name = capability_name(name)?;
-                let value = cursor.value(name.as_bytes(), mark)?;
+                let value = cursor.value(mark)?;
                 check_value(name, &value)?;
                 self.definition.capabilities.insert(name.to_owned(), value);
             }
@@ -174,11 +174,10 @@ impl<'a> Cursor<'a> {
         Definition::named(&heading.splitn(MAX_NAMES + 2, '|').collect::<Vec<_>>())
     }
 
-    fn value(&mut self, name: &[u8], mark: Option<u8>) -> Result<Value> {
+    fn value(&mut self, mark: Option<u8>) -> Result<Value> {
         match mark {
             Some(b'=') => {
-                // What a key sends has no % codes.
-                let bytes = escape::unescape(&mut self.rest, !name.starts_with(b"k"))?;
+                let bytes = escape::unescape(&mut self.rest)?;
                 Ok(Value::String(escape::without_padding(&bytes)))
             }
             Some(b'#') => number(&self.word()).map(Value::Number),
@@ -229,16 +228,16 @@ fn number(word: &str) -> Result<i32> {
 
 fn check_value(name: &str, value: &Value) -> Result<()> {
     match (standard(name.as_bytes()), value) {
-        (Some(CapabilityKind::String) | None, Value::String(bytes)) => {
-            code::check_widths(bytes)?;
-            // Elsewhere a `%` may be the terminal's own.
-            let parameterized =
-                code::Codes(bytes).any(|code| matches!(code, code::Code::Parameter(_)));
-            if name == "cup" || (parameterized && !name.starts_with('k')) {
+        (None, Value::String(bytes)) => code::check_widths(bytes),
+        (Some(CapabilityKind::String), Value::String(bytes)) => {
+            // Where there is no parameter, a `%` may be the terminal's own.
+            if name == "cup" || (code::names_parameter(bytes) && !name.starts_with('k')) {
                 code::check_codes(bytes)?;
             }
-            Ok(())
+            code::check_widths(bytes)
         }
+        // terminfo has a flag of this name, and MultiValue a string.
+        (_, Value::String(bytes)) if name == "xhpa" => code::check_widths(bytes),
         (None, _)
         | (_, Value::Cancelled)
         | (Some(CapabilityKind::Boolean), Value::Flag)

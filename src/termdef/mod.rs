@@ -13,6 +13,7 @@
 //! # Ok::<(), mtty::Error>(())
 //! ```
 
+mod at;
 mod catalog;
 mod code;
 mod compile;
@@ -23,14 +24,25 @@ mod fields;
 mod resolve;
 mod source;
 mod system;
+mod term;
 
+pub use at::Emulation;
 pub use catalog::{Catalog, Origin};
 pub use compile::Compiled;
 pub use definition::Definition;
 pub use expand::Argument;
+pub use term::{Menu, Term};
 
 use crate::{Error, ErrorKind};
 
 fn refusal(cause: impl Into<String>) -> Error {
     Error::new(ErrorKind::Definition, cause)
+}
+
+/// The fields of each line of a table in `protocols/`.
+fn table_rows(table: &str) -> impl Iterator<Item = std::str::SplitAsciiWhitespace<'_>> {
+    let rows = table
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'));
+    rows.map(str::split_ascii_whitespace)
 }

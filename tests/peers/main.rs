@@ -1,1 +1,3 @@
 //! Tests against programs that we did not write. `tests/peers/run` installs them and runs these.
+
+mod ncurses;

@@ -1,0 +1,149 @@
+//! `mtty term`, run as a user runs it.
+
+use std::fs::File;
+use std::process::{Command, Output, Stdio};
+
+use rstest::rstest;
+
+use crate::Home;
+
+impl Home {
+    pub fn mtty(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_mtty"));
+        command
+            .args(arguments.split(' '))
+            .current_dir(self.folder.path());
+        command
+            .env_clear()
+            .env("HOME", self.folder.path())
+            .env("MTTY_HOME", "home");
+        command
+    }
+
+    fn run(&self, arguments: &str) -> (i32, String, String) {
+        outcome(self.mtty(arguments).output().unwrap())
+    }
+}
+
+pub fn outcome(output: Output) -> (i32, String, String) {
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (
+        output.status.code().unwrap(),
+        text(output.stdout),
+        text(output.stderr),
+    )
+}
+
+#[rstest]
+#[case("term at vt100 3 6", "\x1B[7;4H")]
+#[case("term at VT100 -1", "\x1B[H\x1B[J")]
+#[case("term at w -9 2", "\x08\x08")]
+#[case("term at --emulation unidata vt220 -19", "\x07")]
+#[case("term at vt100 -37 1", "")]
+#[case("term cap xterm cup 6 3", "\x1B[7;4H")]
+#[case("term cap wy60 el", "\x1BT")]
+#[case("term cap wy60 cols", "80\n")]
+#[case("term cap wy60 am", "1\n")]
+fn prints_just_the_bytes(#[case] arguments: &str, #[case] expected: &str) {
+    let home = Home::new();
+    assert_eq!(home.run(arguments), (0, expected.into(), String::new()));
+    assert!(!home.folder.path().join("home").exists());
+}
+
+#[rstest]
+#[case("term show no-such-type", 1, "named no-such-type")]
+#[case("term delete no-such-type", 1, "named no-such-type")]
+#[case("term cap vt100 setaf 1", 1, "vt100 has no capability setaf")]
+#[case("term cap vt100 cup x 1", 1, "argument 1 must be")]
+#[case("term at vt100 -27", 1, "@(-27)")]
+#[case("term choose", 1, "no terminal type was chosen")]
+#[case("term at vt100 one", 2, "one")]
+#[case("term at --emulation pick vt100 -1", 2, "not an emulation")]
+#[case("term", 2, "Usage")]
+fn a_failure_prints_nothing_and_says_why(
+    #[case] arguments: &str,
+    #[case] status: i32,
+    #[case] cause: &str,
+) {
+    let (code, stdout, stderr) = Home::new().run(arguments);
+    assert_eq!((code, stdout.as_str()), (status, ""));
+    assert!(stderr.contains(cause), "{stderr}");
+}
+
+#[test]
+fn a_definition_is_compiled_listed_shown_and_deleted() {
+    let home = Home::new();
+    home.file(
+        "lab.ti",
+        "lab|Bench terminal,\n\tpln=%p1%d:%p2%s$<5>,\nbad|broken,\n\tcols#x,\n",
+    );
+    let (code, stdout, stderr) = home.run("term compile missing.ti lab.ti");
+    assert_eq!(
+        (code, stdout.as_str()),
+        (1, "1 terminal definition compiled\n")
+    );
+    assert!(
+        stderr.contains("cannot read missing.ti") && stderr.contains("lab.ti: line 4: bad: cols"),
+        "{stderr}"
+    );
+    assert!(
+        home.run("term list")
+            .1
+            .lines()
+            .any(|line| line.starts_with("LAB ") && line.ends_with("Bench terminal"))
+    );
+    assert_eq!(
+        home.run("term show LAB").1,
+        "lab|Bench terminal,\n\tpln=%p1%d:%p2%s,\n"
+    );
+    assert_eq!(home.run("term cap lab pln -1 007").1, "-1:007");
+    assert_eq!(home.run("term delete lab").0, 0);
+    assert!(!home.run("term list").1.contains("LAB"));
+    assert_eq!(
+        home.run("term compile"),
+        (0, "8 terminal definitions compiled\n".into(), String::new())
+    );
+}
+
+#[rstest]
+fn choose_takes_a_number_a_name_or_a_short_name(#[values("6\n", "Wy60\r\n", "w")] answer: &str) {
+    let home = Home::new();
+    let input = File::open(home.file("answer", answer)).unwrap();
+    let (code, stdout, stderr) = outcome(home.mtty("term choose").stdin(input).output().unwrap());
+    assert_eq!((code, stdout.as_str()), (0, "wy60\n"));
+    assert!(stderr.contains("Choose number, term name or short name :"));
+}
+
+#[test]
+fn concurrent_compilations_lose_nothing() {
+    let home = Home::new();
+    let start = |n| {
+        home.file(
+            &format!("{n}.ti"),
+            format!("t{n}|one of many,\n\tcols#{n},\n"),
+        );
+        home.mtty(&format!("term compile {n}.ti"))
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap()
+    };
+    for mut child in (1..=12).map(start).collect::<Vec<_>>() {
+        assert!(child.wait().unwrap().success());
+    }
+    assert!((1..=12).all(|n| home.columns(&format!("t{n}")) == Some(n)));
+}
+
+#[rstest]
+#[case(Some("data"), "data/mtty/termcmp")]
+#[case(None, ".local/share/mtty/termcmp")]
+fn the_store_defaults_to_the_xdg_data_folder(#[case] data: Option<&str>, #[case] store: &str) {
+    let home = Home::new();
+    let data = data.map(|data| ("XDG_DATA_HOME", home.folder.path().join(data)));
+    let output = home
+        .mtty("term compile")
+        .env_remove("MTTY_HOME")
+        .envs(data)
+        .output()
+        .unwrap();
+    assert!(output.status.success() && home.folder.path().join(store).exists());
+}
