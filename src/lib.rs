@@ -1,10 +1,43 @@
 //! Terminal device I/O with Caché/IRIS OPEN, USE, READ and WRITE semantics.
+//!
+//! - [`Process`] is the device table of an M process, with the commands as blocking calls.
+//! - [`Terminal`] is one device's state with no I/O, for a host that has its own event loop.
+//! - [`Params`] is a parameter list, [`Read`] says what to READ, and [`Reply`] is what came.
+//! - [`Space`] is a mnemonic space, and [`Layer`] lets one take over a device's output.
+//!
+//! Strings are bytes: UTF-8 for a Unicode host, or one byte for each character for an 8-bit host.
+//! See [`Strings`].
+//!
+//! The library never exits, prints, starts a thread or installs a signal handler unasked.
 
+mod device;
 mod error;
+mod history_file;
+mod mnemonic;
+mod params;
+mod port;
+mod process;
+mod read;
+mod scan;
+mod settings;
 #[cfg(feature = "termdef")]
 mod store;
+mod strings;
+mod tables;
 #[cfg(feature = "termdef")]
 pub mod termdef;
+mod terminal;
 pub mod text_file;
+mod write;
 
 pub use error::{Error, ErrorKind, Result};
+pub use mnemonic::{Console, Space};
+pub use params::{Flow, Modes, Param, Params, Parity, StopBits};
+pub use port::{Waker, install_restore_hooks, restore_terminals};
+pub use process::Process;
+pub use read::{History, Progress, Read, Reply};
+pub use settings::{Dx, Settings, Untranslatable};
+pub use strings::Strings;
+pub use tables::{Subtype, Tables};
+pub use terminal::Terminal;
+pub use write::{Layer, Wire};

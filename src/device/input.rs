@@ -1,0 +1,189 @@
+//! From the port to the READ.
+
+use std::io;
+use std::time::Instant;
+
+use super::Device;
+use crate::port;
+use crate::read::Za;
+use crate::{Error, ErrorKind, Progress, Read, Result, Terminal};
+
+/// The most blocks read in one go, so that a flood of input cannot put off a timeout.
+const MAX_BLOCKS: usize = 256;
+
+impl Device {
+    /// Reads one block into the type-ahead, and says whether there may be more.
+    pub fn receive(&mut self) -> bool {
+        if !self.wants_input() {
+            return false;
+        }
+        let terminal = &mut self.terminal;
+        let outcome = self.port.read(&mut |bytes, fault| {
+            if !fault.is_empty() {
+                terminal.mark_fault(fault);
+            }
+            terminal.receive(bytes);
+        });
+        match outcome {
+            Ok(true) => {
+                self.throttle();
+                return true;
+            }
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => return false,
+            Ok(false) => {}
+            Err(error) => self.input_failure = Some(input_failure(&error)),
+        }
+        self.dead = true;
+        self.terminal.end_input();
+        false
+    }
+
+    pub fn wants_input(&self) -> bool {
+        self.terminal.wants_input()
+    }
+
+    pub fn input_is_full(&self) -> bool {
+        self.terminal.input_is_full()
+    }
+
+    /// Whether to read while no READ is waiting. Input that the program may never ask for is left
+    /// to whoever shares the descriptor.
+    pub fn reads_ahead(&self) -> bool {
+        let traits = self.terminal.traits();
+        let ours = self.has_read || !traits.principal || self.watches_keys();
+        self.is_acquired() && ours && (traits.keyboard || self.unsent() > 0)
+    }
+
+    /// Whether input must be read at once, for the sake of Ctrl-C or Ctrl-S.
+    pub fn watches_keys(&self) -> bool {
+        self.terminal.traits().keyboard && self.terminal.breaks() || self.obeys_xoff()
+    }
+
+    /// `WRITE *-10`: discards what has arrived, here and in the driver.
+    pub fn discard_input(&mut self) {
+        self.terminal.discard_input();
+        // Reading, unlike tcflush, works on every port and still notices Ctrl-S.
+        for _ in 0..MAX_BLOCKS {
+            if !self.terminal.traits().keyboard || !self.receive() {
+                break;
+            }
+            self.terminal.discard_input();
+        }
+    }
+
+    #[inline]
+    pub fn start_read(&mut self, read: Read) -> Result<()> {
+        self.prepare()?;
+        self.has_read = true;
+        if self.terminal.read_needs_size() {
+            self.measure();
+        }
+        let discards = self.terminal.read_discards();
+        self.terminal
+            .start_read(read)
+            .map_err(|error| error.on(&self.name))?;
+        if discards {
+            self.discard_input();
+        }
+        Ok(())
+    }
+
+    /// Gives the READ the type-ahead, and says whether that ended it.
+    #[inline]
+    pub fn advance_read(&mut self) -> Result<bool> {
+        self.step(Terminal::advance_read)
+    }
+
+    /// Lets time end the READ, once it has had all that has arrived.
+    pub fn expire_read(&mut self, now: Instant) -> Result<bool> {
+        for _ in 0..MAX_BLOCKS {
+            let more = self.receive();
+            if self.advance_read()? {
+                return Ok(true);
+            }
+            if !more {
+                break;
+            }
+        }
+        if self.lacks_carrier() {
+            return self.lose_carrier();
+        }
+        self.step(|terminal| Ok(terminal.poll_read(now)? == Progress::Done))
+    }
+
+    /// When the READ must next be given to `expire_read`. This starts its timer.
+    pub fn read_alarm(&mut self, now: Instant) -> Option<Instant> {
+        let alarm = self.terminal.read_alarm(now);
+        if self.lacks_carrier() {
+            Some(now)
+        } else {
+            alarm
+        }
+    }
+
+    /// Text that came before the carrier was lost is delivered first, as at the end of input.
+    fn lose_carrier(&mut self) -> Result<bool> {
+        self.terminal.abandon_read(Za::empty());
+        self.report_status();
+        if self.terminal.reply().text().is_empty() {
+            return Err(Error::new(ErrorKind::EndOfFile, "there is no carrier").on(&self.name));
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn step(&mut self, step: impl FnOnce(&mut Terminal) -> Result<bool>) -> Result<bool> {
+        let before = self.terminal.output_position();
+        let outcome = step(&mut self.terminal);
+        self.note_echo(before);
+        if !matches!(outcome, Ok(false)) {
+            self.report_status();
+            self.throttle();
+        }
+        outcome.map_err(|error| self.read_error(error))
+    }
+
+    #[cold]
+    fn read_error(&mut self, error: Error) -> Error {
+        match (error.kind(), &self.input_failure) {
+            (ErrorKind::EndOfFile, _) if self.is_principal_terminal() => self.disconnection(),
+            (ErrorKind::EndOfFile, Some(failure)) => {
+                *self.terminal.za_mut() |= Za::IO_ERROR;
+                failure.clone().on(&self.name)
+            }
+            (ErrorKind::Interrupt, _) => self.interrupted(error),
+            _ => error.on(&self.name),
+        }
+    }
+
+    /// Raises what must stop a program even outside a READ: Ctrl-C, and a SIGHUP that was let pass.
+    pub fn check_interrupt(&mut self) -> Result<()> {
+        self.terminal
+            .check_interrupt()
+            .map_err(|error| self.interrupted(error))?;
+        let hung_up = port::hang_up_was_signalled() && self.is_principal_terminal();
+        if hung_up && !self.disconnected && !self.receive() && self.dead {
+            return match self.terminal.type_ahead() {
+                [_, ..] if self.has_read => Ok(()),
+                _ => Err(self.disconnection()),
+            };
+        }
+        Ok(())
+    }
+
+    /// Ctrl-C undoes Ctrl-S, as it does at a shell.
+    fn interrupted(&mut self, error: Error) -> Error {
+        self.terminal.release();
+        self.port.restart_output();
+        error.on(&self.name)
+    }
+}
+
+fn input_failure(error: &io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::ConnectionReset | io::ErrorKind::TimedOut => {
+            Error::os(ErrorKind::EndOfFile, "the connection is lost", error)
+        }
+        _ => Error::os(ErrorKind::Read, "cannot read", error),
+    }
+}

@@ -1,0 +1,192 @@
+//! A terminal joined to its port. Every step here is one that does not wait.
+//!
+//! `Process` and the multiplexer differ only in how they wait between these steps.
+
+mod input;
+mod line;
+mod output;
+
+use crate::mnemonic::Spaces;
+use crate::params::Line;
+use crate::port::{self, Port, XonXoff};
+use crate::read::Za;
+use crate::terminal::Traits;
+use crate::{Error, ErrorKind, Flow, Result, Settings, Terminal};
+
+pub(crate) struct Device {
+    pub name: String,
+    pub terminal: Terminal,
+    pub port: Box<dyn Port>,
+    pub spaces: Spaces,
+    /// The count of disturbances at which the port was made raw; `None` while it is released.
+    acquired: Option<u32>,
+    /// The line settings asked for so far.
+    line: Line,
+    /// What the port was last told about Ctrl-S, and whether obeying it is left to us.
+    xon_xoff: Option<XonXoff>,
+    soft_flow: bool,
+    /// DSR/DTR flow control has dropped DTR.
+    throttled: bool,
+    /// A READ has been made, so input is ours to read ahead.
+    has_read: bool,
+    /// Echo goes to the keyboard's terminal, because output is redirected.
+    echo_apart: bool,
+    /// The output position after the latest WRITE, as opposed to echo, is at most this.
+    written: u64,
+    /// The output position after the latest echo.
+    echoed: u64,
+    /// Why input ended, if not in the ordinary way.
+    input_failure: Option<Error>,
+    /// Output was lost, and no call has said so yet.
+    output_failure: Option<Error>,
+    /// The port has failed or hung up.
+    dead: bool,
+    /// `<DSCON>` has been raised.
+    disconnected: bool,
+}
+
+impl Device {
+    pub fn new(name: String, mut port: Box<dyn Port>, traits: Traits, settings: Settings) -> Self {
+        Self {
+            name,
+            terminal: Terminal::with_traits(settings, traits),
+            echo_apart: port.echo_line().is_some(),
+            port,
+            spaces: Spaces::default(),
+            acquired: None,
+            line: Line::default(),
+            xon_xoff: None,
+            soft_flow: false,
+            throttled: false,
+            has_read: false,
+            written: 0,
+            echoed: 0,
+            input_failure: None,
+            output_failure: None,
+            dead: false,
+            disconnected: false,
+        }
+    }
+
+    pub fn is_acquired(&self) -> bool {
+        self.acquired.is_some()
+    }
+
+    /// Brings the port's modes in line with the terminal's.
+    #[inline]
+    pub fn prepare(&mut self) -> Result<()> {
+        if self.acquired != Some(port::disturbances()) {
+            self.acquire()?;
+        }
+        let wanted = match self.terminal.xon_xoff() && self.terminal.has_byte_controls() {
+            true if self.line.flow == Some(Flow::XonXoff) => XonXoff::Both,
+            true => XonXoff::Obey,
+            false => XonXoff::Off,
+        };
+        if self.xon_xoff != Some(wanted) {
+            self.xon_xoff = Some(wanted);
+            self.soft_flow = !self.port.set_xon_xoff(wanted);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn acquire(&mut self) -> Result<()> {
+        let disturbances = port::disturbances();
+        match self.port.acquire() {
+            // A terminal that has hung up has no modes, but its type-ahead is still to be read.
+            Err(error) if error.raw_os_error() == Some(nix::libc::EIO) => {}
+            Err(error) => {
+                let error = Error::os(ErrorKind::NotOpen, "cannot make it raw", &error);
+                return Err(error.on(&self.name));
+            }
+            Ok(()) => self
+                .port
+                .set_line(&self.line)
+                .map_err(|error| error.on(&self.name))?,
+        }
+        self.acquired = Some(disturbances);
+        self.xon_xoff = None;
+        self.measure();
+        Ok(())
+    }
+
+    /// Restores the terminal. The next use makes it raw again.
+    pub fn release(&mut self) {
+        if self.acquired.take().is_some() && self.port.release(self.terminal.type_ahead().len()) {
+            self.terminal.take_type_ahead();
+            self.terminal.reopen_input();
+        }
+    }
+
+    /// Forgets what OPEN and USE have set.
+    pub fn reset(&mut self) {
+        self.terminal.reset();
+        self.line = Line::default();
+        self.spaces = Spaces::default();
+    }
+
+    /// Whether OPEN should look for the device afresh.
+    pub fn is_dead(&self) -> bool {
+        self.dead
+    }
+
+    /// Lets go of a port that has failed: a USB adapter gets its name back only then.
+    pub fn unplug(&mut self) {
+        self.port = Box::new(port::Unplugged);
+    }
+
+    /// Carries on over a new port, with the same modes, line settings and type-ahead.
+    pub fn reconnect(&mut self, port: Box<dyn Port>) -> Result<()> {
+        self.port = port;
+        self.terminal.reopen_input();
+        (self.input_failure, self.dead) = (None, false);
+        self.reacquire()?;
+        self.line
+            .dtr
+            .map_or(Ok(()), |on| self.port.signal(port::Signal::Dtr, on))
+    }
+
+    /// Makes the terminal raw, whatever may have happened to it.
+    pub fn reacquire(&mut self) -> Result<()> {
+        self.acquire()?;
+        self.prepare()
+    }
+
+    /// Queues what must go out before the device closes.
+    pub fn finish_output(&mut self) {
+        self.terminal.abandon_read(Za::empty());
+        self.terminal.leave_screen();
+    }
+
+    /// Tells the terminal its size.
+    pub fn measure(&mut self) {
+        if let Some((columns, rows)) = self.port.size() {
+            self.terminal.set_size(columns, rows);
+        }
+    }
+
+    /// Paints a layer, at the size that the terminal has now.
+    #[inline]
+    pub fn paint(&mut self) {
+        if self.terminal.has_layer() {
+            self.measure();
+            self.terminal.paint();
+        }
+    }
+
+    fn is_principal_terminal(&self) -> bool {
+        let Traits {
+            principal,
+            keyboard,
+            ..
+        } = self.terminal.traits();
+        principal && keyboard
+    }
+
+    fn disconnection(&mut self) -> Error {
+        self.disconnected = true;
+        self.terminal.abandon_read(Za::DISCONNECTED);
+        Error::new(ErrorKind::Disconnected, "the terminal has hung up").on(&self.name)
+    }
+}

@@ -1,0 +1,94 @@
+//! Saves and loads a recall history.
+//!
+//! The file is a heading and then one line for each entry, with `\` and control characters as
+//! `\xHH`. A file without the heading is taken as plain lines.
+
+use std::fmt::Write as _;
+use std::fs::{self, OpenOptions};
+use std::io::Write as _;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+
+use crate::{Error, ErrorKind, History, Result, text_file};
+
+const HEADING: &str = "mtty history ";
+const VERSION: &str = "1";
+
+impl History {
+    /// Replaces the file at `path` in one step. Only its owner can read it.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let mut lines: Vec<_> = self.lines().map(escaped).collect();
+        // The oldest lines give way, so that what is saved can always be loaded.
+        let mut size = (HEADING.len() + VERSION.len() + 1) as u64;
+        let too_old = lines.iter().rposition(|line| {
+            size += line.len() as u64;
+            size > text_file::MAX_SIZE
+        });
+        lines.drain(..too_old.map_or(0, |last| last + 1));
+        let text = format!("{HEADING}{VERSION}\n{}", lines.concat());
+
+        // A link is followed, and a device such as /dev/null is written, not replaced.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let temporary = target.with_added_extension(format!("{}.new", std::process::id()));
+        let replace = || {
+            if fs::metadata(&target).is_ok_and(|metadata| !metadata.is_file()) {
+                return fs::write(&target, &text);
+            }
+            let mut options = OpenOptions::new();
+            options.write(true).create(true).truncate(true).mode(0o600);
+            options.open(&temporary)?.write_all(text.as_bytes())?;
+            fs::rename(&temporary, &target)
+        };
+        replace().map_err(|error| {
+            let _ = fs::remove_file(&temporary);
+            Error::os(
+                ErrorKind::File,
+                format!("cannot write {}", path.display()),
+                &error,
+            )
+        })
+    }
+
+    /// Adds the lines in a file that [`save`](Self::save) wrote, or in any text file.
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let text = text_file::read(&path)?;
+        let mut lines = text.lines();
+        match lines.next().and_then(|first| first.strip_prefix(HEADING)) {
+            None => text.lines().for_each(|line| self.add(line)),
+            Some(VERSION) => lines.for_each(|line| self.add(&unescaped(line))),
+            Some(other) => {
+                let cause = format!("this release reads history format {VERSION}, not {other:?}");
+                return Err(Error::new(ErrorKind::File, cause).at(path.as_ref().display()));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn escaped(line: &str) -> String {
+    let mut text = String::new();
+    for c in line.chars() {
+        if c == '\\' || c.is_control() {
+            let _ = write!(text, "\\x{:02X}", u32::from(c));
+        } else {
+            text.push(c);
+        }
+    }
+    text + "\n"
+}
+
+fn unescaped(line: &str) -> String {
+    let mut pieces = line.split("\\x");
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        match piece
+            .get(..2)
+            .and_then(|hex| u8::from_str_radix(hex, 16).ok())
+        {
+            Some(code) => text.extend([code.into()].into_iter().chain(piece[2..].chars())),
+            None => text.extend(["\\x", piece]),
+        }
+    }
+    text
+}

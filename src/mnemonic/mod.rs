@@ -1,0 +1,60 @@
+//! Mnemonic spaces: what `WRITE /name(arguments)` does.
+
+mod registry;
+mod x364;
+
+use std::any::Any;
+use std::time::Duration;
+
+pub(crate) use registry::{Registry, Spaces};
+
+use crate::{Read, Reply, Result, Terminal};
+
+/// A mnemonic space. Each device that selects it gets an instance, which lasts until CLOSE.
+///
+/// ```
+/// use mtty::{Console, Error, ErrorKind, Result, Space};
+///
+/// struct Bells;
+///
+/// impl Space for Bells {
+///     fn invoke(&mut self, console: &mut dyn Console, name: &str, _: &[&[u8]]) -> Result<()> {
+///         match name {
+///             "RING" => console.terminal().write_code(7),
+///             _ => Err(Error::new(ErrorKind::NoMnemonic, format!("BELLS has no /{name}"))),
+///         }
+///     }
+/// }
+///
+/// let mut process = mtty::Process::new(Default::default());
+/// process.register_space("BELLS", || Bells);
+/// ```
+pub trait Space: Send {
+    /// Carries out one mnemonic, for WRITE or for READ.
+    ///
+    /// `name` is in upper case. The arguments are host strings, and an omitted one is empty.
+    /// If this calls back into the host and that uses the same space, a new instance serves it.
+    fn invoke(&mut self, console: &mut dyn Console, name: &str, args: &[&[u8]]) -> Result<()>;
+}
+
+/// What a [`Space`] acts on: the current device, and the host.
+pub trait Console {
+    /// The device's terminal, to write to and to set $X, $Y and $KEY.
+    fn terminal(&mut self) -> &mut Terminal;
+
+    /// READ on the device. It does not change $TEST.
+    fn read(&mut self, read: Read) -> Result<Reply<'_>>;
+
+    /// Paints a layer and sends all output.
+    fn flush(&mut self) -> Result<()>;
+
+    /// Sends `request` and waits for a control sequence that ends in `final_byte`.
+    ///
+    /// The reply goes into $KEY, and everything else that arrives stays as type-ahead. If none
+    /// comes within `timeout`, $KEY is empty and the result is false.
+    fn query(&mut self, request: &str, final_byte: u8, timeout: Duration) -> Result<bool>;
+
+    /// The host given to [`Process::mnemonic_in`](crate::Process::mnemonic_in), or else the
+    /// [`Process`](crate::Process).
+    fn host(&mut self) -> &mut dyn Any;
+}

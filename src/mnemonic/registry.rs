@@ -1,0 +1,107 @@
+//! The spaces that a process knows by name, and the instances that a device holds.
+
+use std::sync::Arc;
+
+use super::x364::X364;
+use super::{Console, Space};
+use crate::{Error, ErrorKind, Result};
+
+const DEFAULT: &str = "%X364";
+
+type Factory = Arc<dyn Fn() -> Box<dyn Space> + Send + Sync>;
+
+fn built_in(name: &str) -> Option<Box<dyn Space>> {
+    match name {
+        "%X364" | "X3.64" => Some(Box::new(X364::default())),
+        _ => None,
+    }
+}
+
+/// Names match in any case, with or without `^`.
+fn canonical(name: &str) -> String {
+    name.strip_prefix('^').unwrap_or(name).to_uppercase()
+}
+
+/// The host's spaces. They outrank built-in ones of the same name.
+#[derive(Clone, Default)]
+pub(crate) struct Registry(Vec<(String, Factory)>);
+
+impl Registry {
+    pub fn add<S: Space + 'static>(
+        &mut self,
+        name: &str,
+        new: impl Fn() -> S + Send + Sync + 'static,
+    ) {
+        let name = canonical(name);
+        self.0.retain(|(known, _)| *known != name);
+        self.0.push((name, Arc::new(move || Box::new(new()))));
+    }
+
+    /// The canonical form of `name`, if there is such a space. An empty name is the default.
+    pub fn find(&self, name: &str) -> Result<Arc<str>> {
+        let name = canonical(if name.is_empty() { DEFAULT } else { name });
+        if !self.0.iter().any(|(known, _)| *known == name) {
+            self.create(&name)?;
+        }
+        Ok(name.into())
+    }
+
+    fn create(&self, name: &str) -> Result<Box<dyn Space>> {
+        let hosts = self.0.iter().find(|(known, _)| known == name);
+        hosts
+            .map(|(_, new)| new())
+            .or_else(|| built_in(name))
+            .ok_or_else(|| {
+                Error::new(
+                    ErrorKind::NoSpace,
+                    format!("there is no mnemonic space named {name:?}"),
+                )
+            })
+    }
+}
+
+/// A device's choice of space, and an instance of each that it has used.
+#[derive(Default)]
+pub(crate) struct Spaces {
+    /// `None` for the default.
+    pub selected: Option<Arc<str>>,
+    idle: Vec<Instance>,
+}
+
+pub(crate) struct Instance {
+    name: Arc<str>,
+    space: Box<dyn Space>,
+    /// The device to go back to, and the mnemonic in upper case: both kept for their memory.
+    pub device: String,
+    mnemonic: String,
+}
+
+impl Instance {
+    pub fn invoke(&mut self, console: &mut dyn Console, name: &str, args: &[&[u8]]) -> Result<()> {
+        name.clone_into(&mut self.mnemonic);
+        self.mnemonic.make_ascii_uppercase();
+        self.space.invoke(console, &self.mnemonic, args)
+    }
+}
+
+impl Spaces {
+    /// Takes the selected space out, so that it can act on the device that holds it.
+    pub fn lend(&mut self, registry: &Registry) -> Result<Instance> {
+        let name = self.selected.get_or_insert_with(|| DEFAULT.into());
+        match self.idle.iter().position(|idle| idle.name == *name) {
+            Some(i) => Ok(self.idle.swap_remove(i)),
+            None => Ok(Instance {
+                space: registry.create(name)?,
+                name: Arc::clone(name),
+                device: String::new(),
+                mnemonic: String::new(),
+            }),
+        }
+    }
+
+    /// Takes an instance back, in place of any that a nested call made meanwhile.
+    pub fn take_back(&mut self, instance: Instance) {
+        self.idle.retain(|idle| idle.name != instance.name);
+        self.idle.push(instance);
+    }
+}

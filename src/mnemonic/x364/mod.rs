@@ -1,0 +1,190 @@
+//! %X364: the control functions of ANSI X3.64 and ECMA-48.
+
+mod table;
+mod tabs;
+
+use std::fmt::Write;
+use std::time::Duration;
+
+use table::{Effect, Function};
+use tabs::Tabs;
+
+use crate::{Console, Error, ErrorKind, Result, Space, Terminal};
+
+/// How long /CPR, /DSR and /DA wait for a terminal that may never answer.
+const REPORT_WAIT: Duration = Duration::from_secs(2);
+const MAX_ARGUMENT: u32 = 65_535;
+
+pub(super) struct X364 {
+    tabs: Tabs,
+    /// The sequence being built, kept for its memory.
+    sequence: String,
+}
+
+impl Default for X364 {
+    fn default() -> Self {
+        Self {
+            tabs: Tabs::new(),
+            sequence: String::new(),
+        }
+    }
+}
+
+impl Space for X364 {
+    fn invoke(&mut self, console: &mut dyn Console, name: &str, args: &[&[u8]]) -> Result<()> {
+        let unknown = || {
+            Error::new(
+                ErrorKind::NoMnemonic,
+                format!("%X364 has no mnemonic /{name}"),
+            )
+        };
+        let function = table::find(name).ok_or_else(unknown)?;
+        let mut values = [None; 9];
+        let values = self
+            .build(name, function, args, &mut values)
+            .map_err(|cause| Error::new(ErrorKind::Parameter, format!("/{name}: {cause}")))?;
+        let reply_ends = match (function.effect, values) {
+            (Effect::PositionReport, _) | (Effect::StatusReport, [Some(6)]) => Some(b'R'),
+            (Effect::StatusReport, [Some(5)]) => Some(b'n'),
+            (Effect::AttributesReport, [] | [Some(0)]) => Some(b'c'),
+            _ => None,
+        };
+        if let Some(final_byte) = reply_ends {
+            return console
+                .query(&self.sequence, final_byte, REPORT_WAIT)
+                .map(drop);
+        }
+        let terminal = console.terminal();
+        // Text that a layer has not painted yet belongs before the sequence.
+        terminal.paint();
+        terminal.send_text(&self.sequence);
+        self.follow(function.effect, values, terminal)
+    }
+}
+
+impl X364 {
+    /// Puts the sequence in `self.sequence`, and gives the arguments that it carries.
+    fn build<'a>(
+        &mut self,
+        name: &str,
+        function: &Function,
+        args: &[&[u8]],
+        values: &'a mut [Option<u32>; 9],
+    ) -> std::result::Result<&'a [Option<u32>], String> {
+        let most = function.defaults.len();
+        if args.iter().skip(most).any(|arg| !arg.is_empty()) {
+            return Err(format!(
+                "it takes at most {most} arguments, not {}",
+                args.len()
+            ));
+        }
+        self.sequence.clear();
+        self.sequence.push_str(function.opening);
+        for (i, default) in function.defaults.iter().enumerate() {
+            let mut arg = args.get(i).copied().unwrap_or_default();
+            // DEC's private modes, as in /SM("?25").
+            if let ("SM" | "RM", 0, [b'?', rest @ ..]) = (name, i, arg) {
+                self.sequence.push('?');
+                arg = rest;
+            }
+            values[i] = number(arg)?.or(*default);
+        }
+        let count = values
+            .iter()
+            .rposition(Option::is_some)
+            .map_or(0, |last| last + 1);
+        for (i, value) in values[..count].iter().enumerate() {
+            self.sequence.push_str(if i > 0 { ";" } else { "" });
+            if let Some(value) = value {
+                write!(self.sequence, "{value}").map_err(|error| error.to_string())?;
+            }
+        }
+        self.sequence.push_str(&function.closing);
+        Ok(&values[..count])
+    }
+
+    /// Does to $X, $Y and the tab stops what the terminal does.
+    fn follow(
+        &mut self,
+        effect: Effect,
+        values: &[Option<u32>],
+        terminal: &mut Terminal,
+    ) -> Result<()> {
+        let value = |i: usize| values.get(i).copied().flatten().unwrap_or(0);
+        // To a terminal, a count or a position of 0 is 1.
+        let n = value(0).max(1);
+        let (x, y) = (terminal.x(), terminal.y());
+        let columns = terminal
+            .size()
+            .map_or(terminal.subtype().rm(), |(columns, _)| columns);
+        let last = columns.saturating_sub(1);
+        let (x, y) = match effect {
+            Effect::Up => (x, y.saturating_sub(n)),
+            Effect::Down => (x, y + n),
+            Effect::Left => (x.saturating_sub(n), y),
+            Effect::Right => (x + n, y),
+            Effect::NextLine => (0, y + n),
+            Effect::PreviousLine => (0, y.saturating_sub(n)),
+            Effect::Column => (n - 1, y),
+            Effect::Line => (x, n - 1),
+            Effect::Position => (value(1).max(1) - 1, n - 1),
+            Effect::Repeat if x + n <= columns || columns == 0 => (x + n, y),
+            Effect::Repeat => ((x + n - 1) % columns + 1, y + (x + n - 1) / columns),
+            Effect::Tab => (self.tabs.forward(x, n, last), y),
+            Effect::TabBack => (self.tabs.back(x, n, last), y),
+            Effect::LineTab => (x, self.tabs.down(y, n)),
+            Effect::Reset => {
+                self.tabs = Tabs::new();
+                (0, 0)
+            }
+            _ => {
+                self.change_tabs(effect, values, (x, y), last);
+                return Ok(());
+            }
+        };
+        terminal.set_x(x.into())?;
+        terminal.set_y(y.into())
+    }
+
+    /// HTS, VTS and TBC are each one or two of CTC's operations.
+    fn change_tabs(
+        &mut self,
+        effect: Effect,
+        values: &[Option<u32>],
+        (x, y): (u32, u32),
+        last: u32,
+    ) {
+        let operations: &[Option<u32>] = match (effect, values) {
+            (Effect::SetTab, _) | (Effect::TabControl, []) => &[Some(0)],
+            (Effect::SetLineTab, _) => &[Some(1)],
+            (Effect::TabControl, _) => values,
+            (Effect::ClearTab, [] | [Some(0)]) => &[Some(2)],
+            (Effect::ClearTab, [Some(1)]) => &[Some(3)],
+            (Effect::ClearTab, [Some(2 | 3)]) => &[Some(5)],
+            (Effect::ClearTab, [Some(4)]) => &[Some(6)],
+            (Effect::ClearTab, [Some(5)]) => &[Some(5), Some(6)],
+            _ => &[],
+        };
+        for operation in operations {
+            match operation.unwrap_or(0) {
+                0 => _ = self.tabs.columns(last).insert(x),
+                1 => _ = self.tabs.lines.insert(y),
+                2 => _ = self.tabs.columns(last).remove(&x),
+                3 => _ = self.tabs.lines.remove(&y),
+                4 | 5 => self.tabs.columns(last).clear(),
+                6 => self.tabs.lines.clear(),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// An argument's value, with any fraction dropped. `None` if it is omitted.
+fn number(arg: &[u8]) -> std::result::Result<Option<u32>, String> {
+    let text = String::from_utf8_lossy(arg);
+    match text.parse::<f64>() {
+        _ if arg.is_empty() => Ok(None),
+        Ok(value) if (0.0..=f64::from(MAX_ARGUMENT)).contains(&value) => Ok(Some(value as u32)),
+        _ => Err(format!("{text:?} is not a number from 0 to {MAX_ARGUMENT}")),
+    }
+}

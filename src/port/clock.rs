@@ -1,0 +1,96 @@
+//! Time, and waiting for descriptors.
+
+use std::io;
+use std::os::fd::{AsRawFd, BorrowedFd};
+use std::time::{Duration, Instant};
+
+use nix::errno::Errno;
+use nix::libc;
+use nix::sys::time::TimeSpec;
+use nix::time::{ClockId, clock_gettime};
+
+/// The most descriptors in one wait.
+const MAX_WATCHES: usize = 5;
+
+/// One thing to wait for.
+#[derive(Clone, Copy)]
+pub(crate) enum Watch<'a> {
+    Nothing,
+    Input(BorrowedFd<'a>),
+    Output(BorrowedFd<'a>),
+}
+
+/// The source of time for a process. Tests replace it with a virtual one.
+pub(crate) trait Clock: Send {
+    fn now(&self) -> Instant;
+
+    /// Milliseconds from some origin, up to a timer tick behind, but far cheaper than `now`.
+    fn coarse_ms(&self) -> u64;
+
+    /// Waits for a watch, a signal or the deadline, and says which watches may be ready.
+    fn wait(
+        &mut self,
+        watches: [Watch<'_>; MAX_WATCHES],
+        deadline: Option<Instant>,
+    ) -> io::Result<[bool; MAX_WATCHES]>;
+}
+
+pub(crate) struct SystemClock;
+
+impl Clock for SystemClock {
+    fn now(&self) -> Instant {
+        Instant::now()
+    }
+
+    fn coarse_ms(&self) -> u64 {
+        clock_gettime(ClockId::CLOCK_MONOTONIC_COARSE).map_or(0, |time| {
+            time.tv_sec() as u64 * 1000 + time.tv_nsec() as u64 / 1_000_000
+        })
+    }
+
+    fn wait(
+        &mut self,
+        watches: [Watch<'_>; MAX_WATCHES],
+        deadline: Option<Instant>,
+    ) -> io::Result<[bool; MAX_WATCHES]> {
+        let mut fds = watches.map(|watch| {
+            let (fd, events) = match watch {
+                Watch::Nothing => (-1, 0),
+                Watch::Input(fd) => (fd.as_raw_fd(), libc::POLLIN),
+                Watch::Output(fd) => (fd.as_raw_fd(), libc::POLLOUT),
+            };
+            libc::pollfd {
+                fd,
+                events,
+                revents: 0,
+            }
+        });
+        let timeout = deadline.map(|deadline| {
+            let left = deadline.saturating_duration_since(Instant::now());
+            // Linux may add 0.1% to a poll's timeout, so a long wait stops short and goes again.
+            let early = if left > Duration::from_millis(100) {
+                left / 500
+            } else {
+                Duration::ZERO
+            };
+            TimeSpec::from((left - early).min(Duration::from_secs(86_400)))
+        });
+        let timeout = timeout
+            .as_ref()
+            .map_or(std::ptr::null(), |time| time.as_ref());
+        // SAFETY: `fds` has that many entries, and the timeout is null or live. nix's wrapper
+        // cannot express the unused entry, -1.
+        let count = unsafe {
+            libc::ppoll(
+                fds.as_mut_ptr(),
+                MAX_WATCHES as _,
+                timeout,
+                std::ptr::null(),
+            )
+        };
+        match Errno::result(count) {
+            Ok(_) | Err(Errno::EINTR) => Ok(fds.map(|fd| fd.revents != 0)),
+            Err(errno) => Err(errno.into()),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The termios mode flags. Rates are never set here: see `serial`.
+
+use std::io;
+use std::os::fd::{AsRawFd, BorrowedFd};
+
+use nix::libc;
+use termios::{TCSANOW, Termios, tcsetattr};
+
+use super::XonXoff;
+
+/// What a terminal is used for.
+#[derive(Clone, Copy)]
+pub(super) struct Role {
+    pub input: bool,
+    pub output: bool,
+    /// A real line, on which bytes can arrive damaged.
+    pub marks_errors: bool,
+    /// Ours alone, so losing carrier need not hang it up.
+    pub ignores_carrier: bool,
+}
+
+/// Whether the terminal erases on the screen, as a CRT does.
+pub(super) fn erases_visibly(fd: BorrowedFd<'_>) -> bool {
+    Termios::from_fd(fd.as_raw_fd()).is_ok_and(|modes| modes.c_lflag & libc::ECHOE != 0)
+}
+
+pub(super) fn make_raw(fd: BorrowedFd<'_>, role: Role) -> io::Result<()> {
+    change(fd, |modes| {
+        if role.output {
+            modes.c_oflag &= !libc::OPOST;
+        }
+        if !role.input {
+            return;
+        }
+        modes.c_iflag &= !(libc::IGNBRK | libc::BRKINT | libc::IGNPAR | libc::PARMRK);
+        modes.c_iflag &= !(libc::ISTRIP | libc::INLCR | libc::IGNCR | libc::ICRNL | libc::IUCLC);
+        // With IXANY, a printer's status byte would undo its XOFF.
+        modes.c_iflag &= !(libc::IXANY | libc::IMAXBEL);
+        // Without ISIG, Ctrl-C, Ctrl-Z and Ctrl-\ are input like any other.
+        modes.c_lflag &= !(libc::ICANON | libc::ECHO | libc::ECHONL | libc::ISIG | libc::IEXTEN);
+        modes.c_cflag |= libc::CREAD;
+        if role.marks_errors {
+            modes.c_iflag |= libc::INPCK | libc::PARMRK;
+        }
+        if role.ignores_carrier {
+            modes.c_cflag |= libc::CLOCAL;
+        }
+        (modes.c_cc[libc::VMIN], modes.c_cc[libc::VTIME]) = (1, 0);
+        (modes.c_cc[libc::VSTART], modes.c_cc[libc::VSTOP]) = (17, 19);
+    })
+}
+
+pub(super) fn set_xon_xoff(fd: BorrowedFd<'_>, wanted: XonXoff) -> io::Result<()> {
+    change(fd, |modes| {
+        modes.c_iflag &= !(libc::IXON | libc::IXOFF);
+        modes.c_iflag |= match wanted {
+            XonXoff::Off => 0,
+            XonXoff::Obey => libc::IXON,
+            XonXoff::Both => libc::IXON | libc::IXOFF,
+        };
+    })
+}
+
+fn change(fd: BorrowedFd<'_>, edit: impl FnOnce(&mut Termios)) -> io::Result<()> {
+    let before = Termios::from_fd(fd.as_raw_fd())?;
+    let mut modes = before;
+    edit(&mut modes);
+    if modes == before {
+        return Ok(());
+    }
+    // TCSAFLUSH would discard type-ahead.
+    tcsetattr(fd.as_raw_fd(), TCSANOW, &modes)
+}

@@ -1,0 +1,297 @@
+//! The device table of one M process, and the commands that block.
+
+mod open;
+mod read;
+mod spaces;
+mod wait;
+
+use std::os::fd::OwnedFd;
+use std::time::Duration;
+
+use crate::device::Device;
+use crate::mnemonic::Registry;
+use crate::port::{Clock, Descriptor, Port, SystemClock};
+use crate::terminal::Traits;
+use crate::{Error, Result, Settings, Tables, Terminal, Waker};
+
+/// The index of the principal device, which is always in the table.
+const PRINCIPAL: usize = 0;
+
+/// The devices of one M process. READ and WRITE act on the current one.
+///
+/// Dropping it closes them all and restores their terminals. Call [`close_all`](Self::close_all)
+/// first to learn whether all output was delivered.
+///
+/// ```no_run
+/// use std::time::Duration;
+/// use mtty::{Params, Process, Read, Settings};
+///
+/// let mut process = Process::new(Settings::default());
+/// process.use_device("0", &Params::parse(r#"(80:"BU")"#)?)?;
+/// process.write("Name: ")?;
+/// let name = process.read(Read::fixed(20).timeout(Duration::from_secs(30)))?.to_string();
+/// process.new_line()?;
+/// process.write(format!("Hello, {name}"))?;
+/// process.close_all()?;
+/// # Ok::<(), mtty::Error>(())
+/// ```
+pub struct Process {
+    settings: Settings,
+    tables: Tables,
+    registry: Registry,
+    devices: Vec<Device>,
+    current: usize,
+    test: bool,
+    clock: Box<dyn Clock>,
+    waker: Option<Waker>,
+    /// The coarse time at which `between_commands` next has work.
+    next_round: u64,
+    /// The device on which a wait for output was interrupted.
+    stalled: Option<String>,
+    obstacle: Option<Error>,
+    /// The READ in progress sets $TEST.
+    read_is_timed: bool,
+}
+
+impl Process {
+    /// A process whose principal device is standard input and output.
+    ///
+    /// They are left as they are until the first command that uses them.
+    pub fn new(settings: Settings) -> Self {
+        Self::on_descriptor(Descriptor::standard(), settings)
+    }
+
+    /// A process with this principal device: terminals, pipes, files or sockets.
+    pub fn with_principal(
+        input: impl Into<OwnedFd>,
+        output: impl Into<OwnedFd>,
+        settings: Settings,
+    ) -> Self {
+        Self::on_descriptor(Descriptor::principal(input.into(), output.into()), settings)
+    }
+
+    fn on_descriptor(port: Descriptor, settings: Settings) -> Self {
+        let (name, traits) = (port.principal_name(), port.traits());
+        Self::on_port(
+            name,
+            Box::new(port),
+            traits,
+            Box::new(SystemClock),
+            settings,
+        )
+    }
+
+    pub(crate) fn on_port(
+        name: String,
+        port: Box<dyn Port>,
+        traits: Traits,
+        clock: Box<dyn Clock>,
+        settings: Settings,
+    ) -> Self {
+        Self {
+            settings,
+            tables: Tables::default(),
+            registry: Registry::default(),
+            devices: vec![Device::new(name, port, traits, settings)],
+            current: PRINCIPAL,
+            test: false,
+            clock,
+            waker: None,
+            next_round: 0,
+            stalled: None,
+            obstacle: None,
+            read_is_timed: false,
+        }
+    }
+
+    /// The settings that a newly opened device gets.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Makes a change to the settings of the process and of every open device.
+    ///
+    /// The kind of [`Strings`](crate::Strings) stays as it was.
+    pub fn configure(&mut self, change: impl Fn(&mut Settings)) {
+        let strings = self.settings.strings;
+        change(&mut self.settings);
+        self.settings.strings = strings;
+        self.devices
+            .iter_mut()
+            .for_each(|device| device.terminal.configure(&change));
+    }
+
+    /// The tables that OPEN and USE can name.
+    pub fn tables_mut(&mut self) -> &mut Tables {
+        &mut self.tables
+    }
+
+    /// The current device's terminal: $X, $Y, $ZA, $ZB, $KEY, $ZMODE and the like.
+    #[inline]
+    pub fn terminal(&self) -> &Terminal {
+        &self.devices[self.current].terminal
+    }
+
+    /// The current device's terminal: SET $X, $Y and $KEY, the history and the like.
+    #[inline]
+    pub fn terminal_mut(&mut self) -> &mut Terminal {
+        &mut self.device().terminal
+    }
+
+    #[inline]
+    fn device(&mut self) -> &mut Device {
+        &mut self.devices[self.current]
+    }
+
+    /// $IO.
+    pub fn io(&self) -> &str {
+        &self.devices[self.current].name
+    }
+
+    /// $PRINCIPAL: the terminal's path, or `00` if input is not a terminal.
+    pub fn principal(&self) -> &str {
+        &self.devices[PRINCIPAL].name
+    }
+
+    /// $TEST, which timed OPENs and READs set.
+    #[inline]
+    pub fn test(&self) -> bool {
+        self.test
+    }
+
+    /// Sets $TEST, as IF does.
+    #[inline]
+    pub fn set_test(&mut self, value: bool) {
+        self.test = value;
+    }
+
+    /// BREAK 1 and BREAK 0: whether Ctrl-C on the principal device interrupts.
+    pub fn set_break(&mut self, on: bool) {
+        self.devices[PRINCIPAL].terminal.set_break(on);
+    }
+
+    /// WRITE of a host string. It waits only if the output buffer is full.
+    ///
+    /// After `<INTERRUPT>` or `<WOKEN>` from any WRITE, its text is still queued.
+    #[inline]
+    pub fn write(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
+        self.output(|terminal| terminal.write(text))
+    }
+
+    /// Writes bytes as they are, past translation, the margin and $X: for binary data.
+    pub fn send(&mut self, bytes: &[u8]) -> Result<()> {
+        self.output(|terminal| {
+            terminal.send(bytes);
+            Ok(())
+        })
+    }
+
+    /// `WRITE *code`. -1 discards type-ahead at the next READ, -10 discards it now, -3 flushes.
+    #[inline]
+    pub fn write_code(&mut self, code: i64) -> Result<()> {
+        match code {
+            -3 => self.flush(),
+            -10 => {
+                self.device().prepare()?;
+                self.device().discard_input();
+                Ok(())
+            }
+            _ => self.output(|terminal| terminal.write_code(code)),
+        }
+    }
+
+    /// `WRITE !`.
+    #[inline]
+    pub fn new_line(&mut self) -> Result<()> {
+        self.output(|terminal| {
+            terminal.new_line();
+            Ok(())
+        })
+    }
+
+    /// `WRITE #`.
+    pub fn form_feed(&mut self) -> Result<()> {
+        self.output(|terminal| {
+            terminal.form_feed();
+            Ok(())
+        })
+    }
+
+    /// `WRITE ?column`.
+    pub fn tab(&mut self, column: i64) -> Result<()> {
+        self.output(|terminal| terminal.tab(column))
+    }
+
+    #[inline]
+    fn output(&mut self, write: impl FnOnce(&mut Terminal) -> Result<()>) -> Result<()> {
+        let device = self.device();
+        write(&mut device.terminal).map_err(|error| error.on(&device.name))?;
+        if device.terminal.output_is_full() {
+            return self.send_all(self.current);
+        }
+        Ok(())
+    }
+
+    /// `WRITE *-3`: paints, and waits until the operating system has all the output.
+    pub fn flush(&mut self) -> Result<()> {
+        self.device().paint();
+        self.send_all(self.current)
+    }
+
+    /// HANG. Output is sent meanwhile, and Ctrl-C interrupts if breaks are on.
+    pub fn hang(&mut self, duration: Duration) -> Result<()> {
+        self.device().paint();
+        self.pause(self.current, duration)?;
+        self.device().take_failure()
+    }
+
+    /// A handle by which another thread or a signal handler can stop any wait.
+    ///
+    /// The waiting call raises `<WOKEN>`. A READ stays unfinished: write what you like, and then
+    /// call [`resume_read`](Self::resume_read).
+    pub fn waker(&mut self) -> Result<Waker> {
+        let waker = self.waker.take().map_or_else(Waker::new, Ok)?;
+        Ok(self.waker.insert(waker).clone())
+    }
+
+    /// Sends the principal device's output and restores its terminal, before a shell-out.
+    ///
+    /// The next command that uses the device resumes it. Type-ahead and modes are kept.
+    pub fn suspend(&mut self) -> Result<()> {
+        let principal = &mut self.devices[PRINCIPAL];
+        principal.terminal.pause_read();
+        principal.terminal.leave_screen();
+        self.drain(PRINCIPAL)?;
+        self.devices[PRINCIPAL].release();
+        Ok(())
+    }
+
+    /// Makes the principal terminal raw again: after a shell-out, or after SIGCONT.
+    pub fn resume(&mut self) -> Result<()> {
+        self.devices[PRINCIPAL].reacquire()
+    }
+}
+
+impl AsMut<Self> for Process {
+    fn as_mut(&mut self) -> &mut Self {
+        self
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // A wake that is still pending must not cut the last output short.
+        self.waker = None;
+        let _ = self.close_all();
+    }
+}
+
+impl std::fmt::Debug for Process {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let names: Vec<_> = self.devices.iter().map(|device| &device.name).collect();
+        f.debug_struct("Process")
+            .field("io", &self.io())
+            .field("devices", &names)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,301 @@
+//! OPEN, USE and CLOSE.
+
+use std::os::fd::OwnedFd;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::wait::Wait;
+use super::{PRINCIPAL, Process};
+use crate::device::Device;
+use crate::params::{Command, Line, Plan};
+use crate::port::{self, Descriptor, Port, Refusal, Signal};
+use crate::terminal::Traits;
+use crate::{Error, ErrorKind, Params, Result, Terminal};
+
+/// How long OPEN waits between attempts.
+const RETRY: Duration = Duration::from_millis(50);
+/// How long a hang-up keeps DTR low.
+const HANG_UP: Duration = Duration::from_secs(2);
+
+impl Process {
+    /// OPEN. It tries until it succeeds or `timeout` has passed, and with a timeout sets $TEST.
+    ///
+    /// `name` is the path of a terminal, or `0` for the principal device. If the device is open
+    /// already, the parameters apply as in USE; if it has hung up, it is opened afresh first.
+    /// Ctrl-C on the principal device ends the wait with `<NOTOPEN>`.
+    pub fn open(&mut self, name: &str, params: &Params, timeout: Option<Duration>) -> Result<bool> {
+        self.obstacle = None;
+        let opened = self
+            .open_named(name, params, timeout)
+            .map_err(|error| error.on(name))?;
+        if timeout.is_some() {
+            self.test = opened;
+        }
+        Ok(opened)
+    }
+
+    /// Why the latest OPEN timed out, or what it was waiting for when it was stopped.
+    ///
+    /// [`Error::errno`] tells the cases apart: EBUSY if another process owns the device, ENOENT
+    /// if it is missing, EACCES without permission.
+    pub fn obstacle(&self) -> Option<&Error> {
+        self.obstacle.as_ref()
+    }
+
+    /// OPEN of a descriptor that the host has, such as an accepted socket, under `name`.
+    ///
+    /// It is treated as a terminal, and is closed by CLOSE.
+    pub fn adopt(&mut self, name: &str, fd: impl Into<OwnedFd>, params: &Params) -> Result<()> {
+        let port = Descriptor::device(fd.into());
+        let traits = port.traits();
+        self.add(name, Box::new(port), traits, params)
+            .map_err(|error| error.on(name))
+    }
+
+    /// USE: applies the parameters and makes the device current.
+    pub fn use_device(&mut self, name: &str, params: &Params) -> Result<()> {
+        let not_open = || Error::new(ErrorKind::NotOpen, "it has not been opened");
+        self.find(name)
+            .ok_or_else(not_open)
+            .and_then(|index| self.apply(index, Command::Use, params))
+            .map_err(|error| error.on(name))
+    }
+
+    /// CLOSE: waits for output to be sent, restores the terminal and gives the device up.
+    ///
+    /// If the device takes no output for [`close_wait`](crate::Settings::close_wait), it is closed
+    /// all the same, and the error says how much was unsent. A name that is not open is ignored.
+    /// The principal device opens again when it is next used, with its type-ahead.
+    pub fn close(&mut self, name: &str) -> Result<()> {
+        let Some(index) = self.find(name) else {
+            return Ok(());
+        };
+        self.devices[index].finish_output();
+        match self.drain(index) {
+            Err(error) if matches!(error.kind(), ErrorKind::Interrupt | ErrorKind::Woken) => {
+                Err(error)
+            }
+            outcome => {
+                self.remove(index);
+                outcome
+            }
+        }
+    }
+
+    /// Closes every device, the principal one last, and gives the first error.
+    pub fn close_all(&mut self) -> Result<()> {
+        let mut outcome = Ok(());
+        for index in (0..self.devices.len()).rev() {
+            self.devices[index].finish_output();
+            outcome = outcome.and(self.drain(index));
+            self.remove(index);
+        }
+        outcome
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<usize> {
+        match name {
+            "0" => Some(PRINCIPAL),
+            _ => self.devices.iter().position(|device| device.name == name),
+        }
+    }
+
+    fn remove(&mut self, index: usize) {
+        let device = &mut self.devices[index];
+        if device.is_acquired() {
+            device.discard_output();
+        }
+        device.release();
+        self.stalled.take_if(|name| *name == device.name);
+        if index == PRINCIPAL {
+            return device.reset();
+        }
+        self.devices.remove(index);
+        if self.current == index {
+            self.current = PRINCIPAL;
+        } else if self.current > index {
+            self.current -= 1;
+        }
+    }
+
+    fn open_named(
+        &mut self,
+        name: &str,
+        params: &Params,
+        timeout: Option<Duration>,
+    ) -> Result<bool> {
+        let known = self.find(name);
+        if let Some(index) = known.filter(|&i| i == PRINCIPAL || !self.devices[i].is_dead()) {
+            return self.apply(index, Command::Open, params).map(|()| true);
+        }
+        // A bad list is refused at once, not after the wait.
+        self.plan(&Terminal::new(self.settings), Command::Open, params)?;
+        if let Some(index) = known {
+            self.devices[index].unplug();
+        }
+        let deadline = timeout.and_then(|timeout| self.clock.now().checked_add(timeout));
+        let Some((port, traits)) = self.connect(name, deadline)? else {
+            return Ok(false);
+        };
+        match known {
+            Some(index) => {
+                self.devices[index].reconnect(port)?;
+                self.apply(index, Command::Open, params)?;
+            }
+            None => self.add(name, port, traits, params)?,
+        }
+        Ok(true)
+    }
+
+    fn connect(
+        &mut self,
+        name: &str,
+        deadline: Option<Instant>,
+    ) -> Result<Option<(Box<dyn Port>, Traits)>> {
+        loop {
+            let now = self.clock.now();
+            let patience = deadline.map_or(Duration::MAX, |deadline| deadline - now);
+            let is_ours = |id| {
+                self.devices[1..]
+                    .iter()
+                    .any(|d| d.port.terminal_id() == Some(id))
+            };
+            match port::open(name, patience, is_ours) {
+                Ok(opened) => {
+                    self.obstacle = None;
+                    return Ok(Some(opened));
+                }
+                Err(Refusal::ForGood(error)) => return Err(error),
+                Err(Refusal::ForNow(error)) => self.obstacle = Some(error.on(name)),
+            }
+            let now = self.clock.now();
+            if deadline.is_some_and(|deadline| deadline <= now) {
+                return Ok(None);
+            }
+            self.wait_to_open(deadline.map_or(now + RETRY, |deadline| deadline.min(now + RETRY)))?;
+        }
+    }
+
+    fn wait_to_open(&mut self, until: Instant) -> Result<()> {
+        self.device().paint();
+        while self.clock.now() < until {
+            let principal = &mut self.devices[PRINCIPAL];
+            principal.send();
+            let typed = principal.terminal.traits().keyboard;
+            self.wait(
+                PRINCIPAL,
+                if typed { Wait::Input } else { Wait::Other },
+                Some(until),
+            )?;
+            if self.devices[PRINCIPAL].terminal.take_ctrl_c() {
+                let obstacle = self.obstacle.as_ref().map_or("", Error::cause);
+                let cause = format!("Ctrl-C ended the wait; {obstacle}");
+                return Err(Error::new(ErrorKind::NotOpen, cause));
+            }
+            self.devices[PRINCIPAL].check_interrupt()?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn add(
+        &mut self,
+        name: &str,
+        port: Box<dyn Port>,
+        traits: Traits,
+        params: &Params,
+    ) -> Result<()> {
+        if self.find(name).is_some() {
+            return Err(Error::new(
+                ErrorKind::NotOpen,
+                "a device of that name is open already",
+            ));
+        }
+        self.devices
+            .push(Device::new(name.to_owned(), port, traits, self.settings));
+        let index = self.devices.len() - 1;
+        self.apply(index, Command::Open, params)
+            .inspect_err(|_| self.remove(index))
+    }
+
+    /// Checks a list, and gives its plan and the space that it selects.
+    fn plan(
+        &self,
+        terminal: &Terminal,
+        command: Command,
+        params: &Params,
+    ) -> Result<(Plan, Option<Arc<str>>)> {
+        let plan = terminal.plan(command, params, &self.tables)?;
+        match params
+            .space
+            .as_deref()
+            .map(|name| self.registry.find(name))
+            .transpose()
+        {
+            Err(_) if terminal.settings().lenient => Ok((plan, None)),
+            space => Ok((plan, space?)),
+        }
+    }
+
+    fn apply(&mut self, index: usize, command: Command, params: &Params) -> Result<()> {
+        let (plan, space) = self.plan(&self.devices[index].terminal, command, params)?;
+        if command == Command::Use && index != self.current {
+            self.leave_current()?;
+        }
+        if self.devices[index].must_drain_for(&plan) {
+            self.drain(index)?;
+        }
+        let Line {
+            disconnect,
+            send_break,
+            ..
+        } = plan.line;
+        let device = &mut self.devices[index];
+        *device.terminal.tables_mut() = self.tables.clone();
+        device.apply(plan)?;
+        device.spaces.selected = space.or(device.spaces.selected.take());
+        if command == Command::Use {
+            self.current = index;
+        }
+        if let Some(length) = send_break {
+            self.pulse(index, Signal::Break, [true, false], length)?;
+        }
+        if disconnect {
+            self.pulse(
+                index,
+                Signal::Dtr,
+                [false, self.devices[index].dtr()],
+                HANG_UP,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn leave_current(&mut self) -> Result<()> {
+        // Waiting again for a device that Ctrl-C broke away from would trap the user there.
+        if self.stalled.as_deref() == Some(self.io()) {
+            self.device().send();
+            return Ok(());
+        }
+        match self.send_all(self.current) {
+            // A device that has failed must not keep its program from leaving it.
+            Err(error) if self.device().is_dead() => {
+                self.device().keep_failure(error);
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Holds a line in one state for `length`, and then in the other even if interrupted.
+    fn pulse(
+        &mut self,
+        index: usize,
+        signal: Signal,
+        [during, after]: [bool; 2],
+        length: Duration,
+    ) -> Result<()> {
+        self.devices[index].port.signal(signal, during)?;
+        let waited = self.pause(index, length);
+        self.devices[index].port.signal(signal, after).and(waited)
+    }
+}

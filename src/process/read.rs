@@ -1,0 +1,116 @@
+//! The blocking READ: a thin loop over the device's steps.
+
+use std::time::Duration;
+
+use super::Process;
+use super::wait::Wait;
+use crate::read::Za;
+use crate::{Error, ErrorKind, Read, Reply, Result};
+
+impl Process {
+    /// READ. With a timeout it sets $TEST.
+    ///
+    /// Write a prompt first; it is sent before the READ waits.
+    #[inline]
+    pub fn read(&mut self, read: Read) -> Result<Reply<'_>> {
+        self.device().start_read(read)?;
+        self.read_is_timed = read.timeout.is_some();
+        self.complete_read()
+    }
+
+    /// READ that leaves $TEST alone.
+    pub(super) fn read_quietly(&mut self, read: Read) -> Result<Reply<'_>> {
+        self.device().start_read(read)?;
+        self.read_is_timed = false;
+        self.complete_read()
+    }
+
+    /// Goes on with a READ that raised `<WOKEN>`, with its half-typed line and its deadline.
+    ///
+    /// If anything was written meanwhile, the line is shown again at the cursor. To give the READ
+    /// up instead, call [`Terminal::cancel_read`](crate::Terminal::cancel_read).
+    pub fn resume_read(&mut self) -> Result<Reply<'_>> {
+        if !self.terminal().is_reading() {
+            return Err(Error::new(ErrorKind::Read, "there is no READ to resume").on(self.io()));
+        }
+        self.device().prepare()?;
+        self.complete_read()
+    }
+
+    #[inline]
+    fn complete_read(&mut self) -> Result<Reply<'_>> {
+        let outcome = match self.device().advance_read() {
+            Ok(false) => self.wait_for_read(),
+            other => other.map(drop),
+        };
+        let device = &mut self.devices[self.current];
+        let timed_out = device.terminal.reply().timed_out();
+        match &outcome {
+            Ok(()) if self.read_is_timed => self.test = !timed_out,
+            Ok(()) => {}
+            Err(error) if error.kind() == ErrorKind::Woken => device.terminal.pause_read(),
+            Err(_) => device.terminal.abandon_read(Za::empty()),
+        }
+        if timed_out || device.terminal.type_ahead().is_empty() || device.terminal.output_is_full()
+        {
+            device.paint();
+            device.send();
+        }
+        outcome.map(|()| device.terminal.reply())
+    }
+
+    fn wait_for_read(&mut self) -> Result<()> {
+        loop {
+            let now = self.clock.now();
+            let device = self.device();
+            let alarm = device.read_alarm(now);
+            let backlog = device.unsent();
+            device.paint();
+            device.send();
+            if alarm.is_some_and(|alarm| alarm <= now) {
+                if device.expire_read(now)? {
+                    return Ok(());
+                }
+                continue;
+            }
+            // A READ that paused for its echo to go out can now take more.
+            if device.unsent() < backlog && device.advance_read()? {
+                return Ok(());
+            }
+            device.check_interrupt()?;
+            self.wait(self.current, Wait::Input, alarm)?;
+            if self.device().advance_read()? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Sends `request`, and moves the report that answers it from the type-ahead to $KEY.
+    pub(super) fn query(
+        &mut self,
+        request: &str,
+        final_byte: u8,
+        timeout: Duration,
+    ) -> Result<bool> {
+        let deadline = self.clock.now().checked_add(timeout);
+        let device = self.device();
+        device.prepare()?;
+        device.paint();
+        device.terminal.set_key("");
+        let mut from = device.terminal.input_position();
+        device.terminal.send_text(request);
+        loop {
+            self.device().send();
+            self.wait(self.current, Wait::Input, deadline)?;
+            let expired = deadline.is_some_and(|deadline| deadline <= self.clock.now());
+            let device = self.device();
+            if device.terminal.take_report(&mut from, final_byte) {
+                return Ok(true);
+            }
+            device.check_interrupt()?;
+            if expired || !device.wants_input() {
+                return Ok(false);
+            }
+        }
+    }
+}

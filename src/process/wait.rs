@@ -1,0 +1,247 @@
+//! Waiting. Every wait keeps output moving, keeps reading input, and watches for Ctrl-C.
+
+use std::time::{Duration, Instant};
+
+use super::{PRINCIPAL, Process};
+use crate::device::Device;
+use crate::port::Watch;
+use crate::{Error, ErrorKind, Result};
+
+/// How often `between_commands` does its work. The coarse clock may lag by as much again.
+const ROUND_MS: u64 = 10;
+/// How often to look at a driver's queue, which no descriptor signals.
+const DRAIN_POLL: Duration = Duration::from_millis(5);
+
+/// What a wait is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wait {
+    /// Input, which the caller then looks through for Ctrl-C in its proper order.
+    Input,
+    /// Time, or room for output.
+    Other,
+}
+
+impl Process {
+    /// Call this between commands. It sends output that has been held for 10 ms or more, and
+    /// raises `<INTERRUPT>` if breaks are on and Ctrl-C was typed.
+    ///
+    /// Between those rounds it only reads a cheap clock.
+    #[inline]
+    pub fn between_commands(&mut self) -> Result<()> {
+        let now = self.clock.coarse_ms();
+        if now < self.next_round {
+            return Ok(());
+        }
+        self.next_round = now + ROUND_MS;
+        self.make_round()
+    }
+
+    #[cold]
+    fn make_round(&mut self) -> Result<()> {
+        self.devices.iter_mut().for_each(Device::send);
+        for index in [Some(self.current), self.companion(self.current)]
+            .into_iter()
+            .flatten()
+        {
+            let device = &mut self.devices[index];
+            if device.is_acquired() {
+                device.prepare()?;
+                if device.watches_keys() {
+                    device.receive();
+                }
+                device.check_interrupt()?;
+            }
+        }
+        self.device().take_failure()
+    }
+
+    /// The principal device, if it needs watching while we wait on device `index`.
+    fn companion(&self, index: usize) -> Option<usize> {
+        let id = |index: usize| self.devices[index].port.terminal_id();
+        // On a shared terminal, reading for the principal would steal the other's input.
+        let apart = index != PRINCIPAL && (id(index).is_none() || id(index) != id(PRINCIPAL));
+        apart.then_some(PRINCIPAL)
+    }
+
+    /// Waits once: until device `index` can move some data, a signal comes, or the deadline.
+    pub(super) fn wait(
+        &mut self,
+        index: usize,
+        wait: Wait,
+        deadline: Option<Instant>,
+    ) -> Result<()> {
+        let companion = self.companion(index);
+        let mut interval = self.devices[index].poll_interval();
+        // Output left on a device that is not current would otherwise sit until the next round.
+        let others = (1..self.devices.len()).filter(|&other| other != index);
+        for other in others {
+            self.devices[other].send();
+            if self.devices[other].unsent() > 0 {
+                interval = interval.or(Some(Duration::from_millis(ROUND_MS)));
+            }
+        }
+        let next_look = interval.map(|interval| self.clock.now() + interval);
+
+        let device = &self.devices[index];
+        let [input, output] = watches(device, wait == Wait::Input || device.reads_ahead());
+        let [keys, screen] = companion.map_or([Watch::Nothing; 2], |principal| {
+            let principal = &self.devices[principal];
+            watches(principal, principal.watches_keys())
+        });
+        let waker = self
+            .waker
+            .as_ref()
+            .map_or(Watch::Nothing, |waker| Watch::Input(waker.fd()));
+        let [readable, _, keys, screen, woken] = self
+            .clock
+            .wait(
+                [input, output, keys, screen, waker],
+                deadline.into_iter().chain(next_look).min(),
+            )
+            .map_err(|error| Error::os(ErrorKind::Read, "cannot wait", &error))?;
+
+        if let Some(principal) = companion {
+            let principal = &mut self.devices[principal];
+            if keys {
+                principal.receive();
+            }
+            if screen {
+                principal.send();
+            }
+            principal.check_interrupt()?;
+        }
+        let device = &mut self.devices[index];
+        if device.is_acquired() {
+            device.prepare()?;
+        }
+        if readable {
+            device.receive();
+        }
+        if wait == Wait::Other {
+            device.check_interrupt()?;
+        }
+        if woken && self.waker.as_ref().is_some_and(|waker| waker.take()) {
+            return Err(Error::new(ErrorKind::Woken, "the host stopped the wait"));
+        }
+        Ok(())
+    }
+
+    /// Lets `duration` pass, sending a device's output meanwhile.
+    pub(super) fn pause(&mut self, index: usize, duration: Duration) -> Result<()> {
+        let deadline = self.clock.now().checked_add(duration);
+        self.devices[index].check_interrupt()?;
+        loop {
+            self.devices[index].send();
+            self.wait(index, Wait::Other, deadline)?;
+            if deadline.is_some_and(|deadline| deadline <= self.clock.now()) {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Waits for as long as it takes to hand all of a device's output to the operating system.
+    pub(super) fn send_all(&mut self, index: usize) -> Result<()> {
+        let mut patience = Patience::new(self.settings.close_wait);
+        loop {
+            let device = &mut self.devices[index];
+            device.send();
+            if device.unsent() == 0 {
+                self.stalled.take_if(|name| *name == device.name);
+                return device.take_failure();
+            }
+            // With our input full, the far end may be waiting for us just as we wait for it.
+            let deadline = match device.input_is_full() {
+                true => patience
+                    .deadline(device.unsent(), self.clock.now())
+                    .map_err(|()| {
+                        let cause = "the device takes no output, and 16 MiB of its input is unread";
+                        Error::new(ErrorKind::Write, cause).on(&device.name)
+                    })?,
+                false => None,
+            };
+            if let Err(error) = self.wait(index, Wait::Other, deadline) {
+                if error.kind() == ErrorKind::Interrupt {
+                    self.stalled = Some(self.devices[index].name.clone());
+                }
+                return Err(error);
+            }
+        }
+    }
+
+    /// Waits until a device's output has left the machine, or has not moved for `close_wait`.
+    pub(super) fn drain(&mut self, index: usize) -> Result<()> {
+        // A pipe is held up only by a reader that is alive, such as a pager.
+        if !self.devices[index].terminal.traits().screen {
+            return self.send_all(index);
+        }
+        let limit = self.devices[index].terminal.settings().close_wait;
+        let mut patience = Patience::new(limit);
+        loop {
+            let device = &mut self.devices[index];
+            device.send();
+            device.take_failure()?;
+            let (queued, now) = (device.queued()?, self.clock.now());
+            let left = device.unsent() + queued;
+            if left == 0 {
+                device.port.drain();
+                return Ok(());
+            }
+            let deadline = patience.deadline(left, now).map_err(|()| {
+                let cause =
+                    format!("{left} bytes were not sent: the device took none for {limit:?}");
+                Error::new(ErrorKind::Write, cause).on(&device.name)
+            })?;
+            let next_look = (queued > 0).then(|| now + DRAIN_POLL);
+            self.wait(
+                index,
+                Wait::Other,
+                deadline.into_iter().chain(next_look).min(),
+            )?;
+        }
+    }
+}
+
+fn watches(device: &Device, listens: bool) -> [Watch<'_>; 2] {
+    let Some((input, output)) = device.port.fds().filter(|_| device.is_acquired()) else {
+        return [Watch::Nothing; 2];
+    };
+    [
+        if listens && device.wants_input() {
+            Watch::Input(input)
+        } else {
+            Watch::Nothing
+        },
+        if device.wants_room() {
+            Watch::Output(output)
+        } else {
+            Watch::Nothing
+        },
+    ]
+}
+
+/// A time limit that starts again whenever some output moves, so a slow device never meets it.
+struct Patience {
+    limit: Duration,
+    least: usize,
+    deadline: Option<Instant>,
+}
+
+impl Patience {
+    fn new(limit: Duration) -> Self {
+        Self {
+            limit,
+            least: usize::MAX,
+            deadline: None,
+        }
+    }
+
+    /// When to give up, given that `left` bytes are unsent. An error once that time has come.
+    fn deadline(&mut self, left: usize, now: Instant) -> std::result::Result<Option<Instant>, ()> {
+        if left < self.least {
+            (self.least, self.deadline) = (left, now.checked_add(self.limit));
+        } else if self.deadline.is_some_and(|deadline| deadline <= now) {
+            return Err(());
+        }
+        Ok(self.deadline)
+    }
+}

@@ -1,0 +1,185 @@
+//! READ: type-ahead, terminators, escape sequences, echo and editing.
+
+mod display;
+mod editor;
+mod escape;
+mod history;
+mod line;
+mod protocol;
+mod reader;
+mod type_ahead;
+
+use std::fmt;
+use std::time::{Duration, Instant};
+
+pub use history::History;
+pub(crate) use protocol::Protocol;
+pub(crate) use reader::{Input, Reader, interrupt};
+pub(crate) use type_ahead::TypeAhead;
+
+use crate::Strings;
+
+bitflags::bitflags! {
+    /// The bits of $ZA.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub(crate) struct Za: u32 {
+        const CTRL_C = 1;
+        const TIMED_OUT = 2;
+        const IO_ERROR = 4;
+        const BAD_ESCAPE = 256;
+        const PARITY = 512;
+        const DISCONNECTED = 2048;
+        const CTS = 1 << 12;
+        const DSR = 1 << 13;
+        const RING = 1 << 14;
+        const CARRIER = 1 << 15;
+        const CE_BREAK = 1 << 16;
+        const CE_FRAME = 1 << 17;
+        const CE_IO = 1 << 18;
+        const CE_OVERRUN = 1 << 19;
+        const CE_PARITY = 1 << 20;
+        const CE_TX_FULL = 1 << 21;
+        const TX_HELD = 1 << 22;
+        const DTR_ON = 1 << 24;
+        const DTR_HANDSHAKE = 1 << 25;
+    }
+}
+
+impl Za {
+    /// The bits that a READ sets whether or not portstate asks for error reporting.
+    pub const BASIC: Self = Self::from_bits_truncate(4095);
+
+    /// The bits whose conditions hold.
+    pub fn each(cases: impl IntoIterator<Item = (bool, Self)>) -> Self {
+        cases
+            .into_iter()
+            .filter_map(|(holds, bit)| holds.then_some(bit))
+            .collect()
+    }
+}
+
+/// What to READ: `x`, `x#n` or `*x`, with or without a timeout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Read {
+    form: Form,
+    pub(crate) timeout: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Form {
+    Line,
+    Fixed(usize),
+    Character,
+}
+
+impl Read {
+    /// `READ x`: up to a terminator.
+    pub fn line() -> Self {
+        Self::untimed(Form::Line)
+    }
+
+    /// `READ x#length`: up to a terminator or so many characters. A length of 0 is `<SYNTAX>`.
+    pub fn fixed(length: usize) -> Self {
+        Self::untimed(Form::Fixed(length))
+    }
+
+    /// `READ *x`: one character, without editing. See [`Reply::code`].
+    pub fn character() -> Self {
+        Self::untimed(Form::Character)
+    }
+
+    /// Limits the whole READ to `timeout`. Zero takes whatever has arrived.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    fn untimed(form: Form) -> Self {
+        Self {
+            form,
+            timeout: None,
+        }
+    }
+}
+
+/// Where a READ stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// It has ended, and its [`Reply`] is ready.
+    Done,
+    /// It needs more input, or room for its echo. Poll again then, or at this time if there is one.
+    Waiting(Option<Instant>),
+}
+
+/// What the latest READ gave.
+#[derive(Default)]
+struct Outcome {
+    text: Vec<u8>,
+    zb: Vec<u8>,
+    key: Vec<u8>,
+    za: Za,
+}
+
+/// What a READ gave. It displays as its text.
+#[derive(Clone, Copy)]
+pub struct Reply<'a> {
+    outcome: &'a Outcome,
+    strings: Strings,
+}
+
+impl<'a> Reply<'a> {
+    /// The value of `x` or `x#n`, as a host string.
+    pub fn text(&self) -> &'a [u8] {
+        &self.outcome.text
+    }
+
+    /// The value of `*x`: the character's code, 27 for an escape sequence, or -1 on timeout.
+    pub fn code(&self) -> i32 {
+        self.strings
+            .chars(self.zb())
+            .next()
+            .map_or(-1, |c| c as i32)
+    }
+
+    /// $ZB: the terminator, the escape sequence, or the character that filled the READ.
+    pub fn zb(&self) -> &'a [u8] {
+        &self.outcome.zb
+    }
+
+    /// $KEY: the same as $ZB, but empty after `x#n` has filled.
+    pub fn key(&self) -> &'a [u8] {
+        &self.outcome.key
+    }
+
+    /// $ZA: 1 for Ctrl-C, 2 for a timeout, 256 for a bad escape sequence, 512 for a line error.
+    pub fn za(&self) -> u32 {
+        self.outcome.za.bits()
+    }
+
+    /// Whether the timeout ended the READ.
+    pub fn timed_out(&self) -> bool {
+        self.outcome.za.contains(Za::TIMED_OUT)
+    }
+
+    fn string(&self, bytes: &[u8]) -> String {
+        self.strings.chars(bytes).collect()
+    }
+}
+
+impl fmt::Display for Reply<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.string(self.text()))
+    }
+}
+
+impl fmt::Debug for Reply<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reply")
+            .field("text", &self.string(self.text()))
+            .field("zb", &self.string(self.zb()))
+            .field("key", &self.string(self.key()))
+            .field("za", &self.za())
+            .finish()
+    }
+}

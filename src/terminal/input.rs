@@ -1,0 +1,273 @@
+//! The READ side of a terminal.
+
+use std::time::Instant;
+
+use super::{ByteOrder, Terminal};
+use crate::params::Letters;
+use crate::read::{Input, Reader, Za, interrupt};
+use crate::{Progress, Read, Reply, Result};
+
+impl Terminal {
+    /// Adds bytes from the line to the type-ahead.
+    ///
+    /// Stop reading the line while [`wants_input`](Self::wants_input) is false.
+    pub fn receive(&mut self, bytes: &[u8]) {
+        self.type_ahead.push(bytes);
+        if self.traits.keyboard {
+            self.type_ahead.watch(&self.protocol, &self.input_table);
+        }
+    }
+
+    /// Marks the next byte received as damaged, for the $ZA of the READ that takes it.
+    pub(crate) fn mark_fault(&mut self, bits: Za) {
+        self.type_ahead.mark(bits);
+    }
+
+    /// Says that no more will arrive. READ raises `<ENDOFFILE>` once the type-ahead is used up.
+    pub fn end_input(&mut self) {
+        self.type_ahead.ended = true;
+        self.release();
+    }
+
+    /// False once input has ended, and while 16 MiB of type-ahead is unread.
+    pub fn wants_input(&self) -> bool {
+        !self.type_ahead.ended && !self.type_ahead.is_full()
+    }
+
+    pub(crate) fn input_is_full(&self) -> bool {
+        self.type_ahead.is_full()
+    }
+
+    /// The bytes that have arrived and that no READ has taken.
+    pub fn type_ahead(&self) -> &[u8] {
+        self.type_ahead.bytes()
+    }
+
+    /// `WRITE *-10`. A file or a pipe is not typed ahead, so it loses nothing.
+    pub(crate) fn discard_input(&mut self) {
+        if self.traits.keyboard {
+            self.type_ahead.clear();
+        }
+    }
+
+    /// `WRITE *-1`.
+    pub(crate) fn discard_input_at_read(&mut self) {
+        self.flush_at_read = true;
+        self.type_ahead.take_interrupt();
+    }
+
+    /// Whether the next READ begins by discarding type-ahead.
+    #[inline]
+    pub(crate) fn read_discards(&self) -> bool {
+        (self.flush_at_read || self.modes.has(Letters::F)) && self.traits.keyboard
+    }
+
+    /// Whether the next READ lays its line out on the screen, and so needs its size.
+    #[inline]
+    pub(crate) fn read_needs_size(&self) -> bool {
+        self.modes.recalls()
+    }
+
+    /// Begins a READ. Its timeout runs from the first [`poll_read`](Self::poll_read).
+    #[inline]
+    pub fn start_read(&mut self, read: Read) -> Result<()> {
+        let (reader, io) = self.reading();
+        reader.start(read, &io)?;
+        if self.read_discards() {
+            self.type_ahead.clear();
+        }
+        self.flush_at_read = false;
+        Ok(())
+    }
+
+    /// Takes and echoes type-ahead, and ends the READ if input or the time `now` says so.
+    pub fn poll_read(&mut self, now: Instant) -> Result<Progress> {
+        let readable = self.read_byte_order();
+        let (reader, mut io) = self.reading();
+        let progress = match readable {
+            true => reader.poll(now, &mut io),
+            false => Ok(reader.poll_timer(now, None, &mut io)),
+        };
+        if self.is_reading() || self.reply().timed_out() || self.type_ahead().is_empty() {
+            self.paint();
+        }
+        progress
+    }
+
+    /// Takes type-ahead without looking at a clock, and says whether that ended the READ.
+    #[inline]
+    pub(crate) fn advance_read(&mut self) -> Result<bool> {
+        let readable = self.read_byte_order();
+        let (reader, mut io) = self.reading();
+        Ok(readable && reader.advance(&mut io)?)
+    }
+
+    /// When the READ must next be polled if no input comes. This starts its timer.
+    pub(crate) fn read_alarm(&mut self, now: Instant) -> Option<Instant> {
+        let readable = self.byte_order != ByteOrder::Unread;
+        let (reader, io) = self.reading();
+        if readable {
+            reader.next_alarm(now, &io)
+        } else {
+            reader.start_timer(now)
+        }
+    }
+
+    #[inline]
+    pub(crate) fn za_mut(&mut self) -> &mut Za {
+        self.reader.za_mut()
+    }
+
+    /// Takes all the type-ahead away, to go back where it came from or through a decoder.
+    pub(crate) fn take_type_ahead(&mut self) -> Vec<u8> {
+        let bytes = self.type_ahead().to_vec();
+        self.type_ahead.clear();
+        bytes
+    }
+
+    /// Input has begun again after its end.
+    pub(crate) fn reopen_input(&mut self) {
+        self.type_ahead.ended = false;
+    }
+
+    /// Whether a READ has been started and has not ended.
+    #[inline]
+    pub fn is_reading(&self) -> bool {
+        self.reader.is_active()
+    }
+
+    /// Ends an unfinished READ as if it had timed out, so its reply has the text typed so far.
+    pub fn cancel_read(&mut self) {
+        let (reader, mut io) = self.reading();
+        reader.time_out(&mut io);
+    }
+
+    /// Ends an unfinished READ because of an error.
+    pub(crate) fn abandon_read(&mut self, bits: Za) {
+        let (reader, mut io) = self.reading();
+        reader.flag(bits);
+        reader.finish(false, &mut io);
+    }
+
+    /// Lets other output interrupt an unfinished READ, which shows its line again when polled.
+    pub fn pause_read(&mut self) {
+        self.reader.step_aside(&mut self.output);
+    }
+
+    /// What the latest READ gave. After an error, its text is what had been typed.
+    #[inline]
+    pub fn reply(&self) -> Reply<'_> {
+        self.reader.reply(self.settings.strings)
+    }
+
+    /// $ZA.
+    pub fn za(&self) -> u32 {
+        self.reply().za()
+    }
+
+    /// $ZB.
+    pub fn zb(&self) -> &[u8] {
+        self.reply().zb()
+    }
+
+    /// $KEY.
+    pub fn key(&self) -> &[u8] {
+        self.reply().key()
+    }
+
+    /// SET $KEY.
+    pub fn set_key(&mut self, key: impl AsRef<[u8]>) {
+        key.as_ref().clone_into(self.reader.key_mut());
+    }
+
+    /// Raises `<INTERRUPT>` if breaks are on and a Ctrl-C is in the type-ahead.
+    ///
+    /// That discards what was typed before it, and ends an unfinished READ.
+    pub fn check_interrupt(&mut self) -> Result<()> {
+        if self.breaks() && self.take_ctrl_c() {
+            Err(interrupt())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Takes a queued Ctrl-C whether or not breaks are on.
+    pub(crate) fn take_ctrl_c(&mut self) -> bool {
+        let found = self.protocol.interrupts() && self.type_ahead.take_interrupt();
+        if found {
+            self.abandon_read(Za::CTRL_C);
+        }
+        found
+    }
+
+    /// The position at which the next input will arrive.
+    pub(crate) fn input_position(&self) -> u64 {
+        self.type_ahead.end()
+    }
+
+    /// Moves a report that ends in `final_byte`, at or after `from`, from the type-ahead to $KEY.
+    pub(crate) fn take_report(&mut self, from: &mut u64, final_byte: u8) -> bool {
+        let wanted = |text: &[u8]| text.starts_with(b"\x1B[") && text.ends_with(&[final_byte]);
+        self.type_ahead
+            .take_report(from, &self.input_table, wanted, self.reader.key_mut())
+    }
+
+    /// Whether Ctrl-S has arrived with no Ctrl-Q after it. Send no output while it has.
+    pub fn is_held(&self) -> bool {
+        self.type_ahead.held
+    }
+
+    pub(crate) fn release(&mut self) {
+        self.type_ahead.held = false;
+    }
+
+    /// Whether Ctrl-S and Ctrl-Q are flow control.
+    #[inline]
+    pub(crate) fn xon_xoff(&self) -> bool {
+        self.protocol.xon_xoff && self.traits.keyboard
+    }
+
+    /// Whether control characters are single bytes that a serial driver can recognise.
+    pub(crate) fn has_byte_controls(&self) -> bool {
+        !self.input_table.is_utf16()
+    }
+
+    /// Drops the byte-order mark of piped text. False while too little has come to tell.
+    #[inline]
+    fn read_byte_order(&mut self) -> bool {
+        self.byte_order != ByteOrder::Unread || self.take_byte_order_mark()
+    }
+
+    #[cold]
+    fn take_byte_order_mark(&mut self) -> bool {
+        let unicode = self.input_table.is_utf8() || self.input_table.is_utf16();
+        let (len, byte_order) = match self.type_ahead.bytes() {
+            _ if self.modes.has(Letters::I) => (0, ByteOrder::Unmarked),
+            [] | [0xEF] | [0xEF, 0xBB] | [0xFE | 0xFF] if !self.type_ahead.ended => return false,
+            [0xEF, 0xBB, 0xBF, ..] => (3, ByteOrder::Unmarked),
+            [0xFF, 0xFE, ..] if unicode => (2, ByteOrder::Utf16 { big: false }),
+            [0xFE, 0xFF, ..] if unicode => (2, ByteOrder::Utf16 { big: true }),
+            _ => (0, ByteOrder::Unmarked),
+        };
+        self.type_ahead.take(len);
+        self.byte_order = byte_order;
+        self.derive();
+        true
+    }
+
+    #[inline]
+    fn reading(&mut self) -> (&mut Reader, Input<'_>) {
+        let piped_text = !self.traits.keyboard && !self.modes.has(Letters::I);
+        let io = Input {
+            breaks: self.breaks(),
+            folds: self.settings.fold_crlf || piped_text,
+            type_ahead: &mut self.type_ahead,
+            output: &mut self.output,
+            history: &mut self.history,
+            protocol: &self.protocol,
+            table: &self.input_table,
+            settings: &self.settings,
+        };
+        (&mut self.reader, io)
+    }
+}

@@ -1,0 +1,257 @@
+//! One terminal's state, with no I/O: bytes and a time go in, bytes and an outcome come out.
+
+mod input;
+mod output;
+
+use std::sync::Arc;
+
+use crate::params::{self, Command, Letters, Line, Plan};
+use crate::read::{Protocol, Reader, TypeAhead};
+use crate::tables::{self, Translation};
+use crate::write::{Format, Output};
+use crate::{Error, ErrorKind, History, Modes, Params, Result, Settings, Strings, Subtype, Tables};
+
+/// What is known of a device when it is opened.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Traits {
+    pub principal: bool,
+    /// Input is typed, not read from a file or a pipe.
+    pub keyboard: bool,
+    /// Output goes to a terminal, not to a file or a pipe.
+    pub screen: bool,
+    /// C rather than P.
+    pub crt: bool,
+}
+
+/// One terminal's protocols, type-ahead, position and unsent output. It does no I/O.
+///
+/// [`Process`](crate::Process) drives one for each device. A host with its own event loop can
+/// drive one directly:
+///
+/// 1. [`write`](Self::write), and [`start_read`](Self::start_read);
+/// 2. hand over what has arrived with [`receive`](Self::receive);
+/// 3. [`poll_read`](Self::poll_read);
+/// 4. send [`output`](Self::output), and report how much with [`sent`](Self::sent);
+/// 5. if the READ is still waiting, wait for input or its deadline, and go back to 2.
+///
+/// ```
+/// use std::time::Instant;
+/// use mtty::{Progress, Read, Settings, Terminal};
+///
+/// let mut terminal = Terminal::new(Settings::default());
+/// terminal.write("Name: ")?;
+/// terminal.start_read(Read::line())?;
+/// terminal.receive(b"ab\x1B[A");
+/// assert_eq!(terminal.poll_read(Instant::now())?, Progress::Done);
+/// assert_eq!(terminal.reply().text(), b"ab");
+/// assert_eq!(terminal.zb(), b"\x1B[A");
+/// assert_eq!(terminal.output(), b"Name: ab");
+/// # Ok::<(), mtty::Error>(())
+/// ```
+pub struct Terminal {
+    settings: Settings,
+    traits: Traits,
+    tables: Tables,
+    modes: Modes,
+    protocol: Protocol,
+    /// The table for input: the device's, unless a byte-order mark has named another.
+    input_table: Arc<Translation>,
+    byte_order: ByteOrder,
+    type_ahead: TypeAhead,
+    reader: Reader,
+    history: History,
+    output: Output,
+    /// What BREAK said, which outranks the B protocol.
+    break_command: Option<bool>,
+    /// `WRITE *-1` waits for the next READ.
+    flush_at_read: bool,
+}
+
+/// What the start of piped input says about its encoding.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ByteOrder {
+    Unread,
+    Unmarked,
+    Utf16 { big: bool },
+}
+
+impl Terminal {
+    /// A principal CRT terminal, just opened.
+    pub fn new(settings: Settings) -> Self {
+        let traits = Traits {
+            principal: true,
+            keyboard: true,
+            screen: true,
+            crt: true,
+        };
+        Self::with_traits(settings, traits)
+    }
+
+    pub(crate) fn with_traits(settings: Settings, traits: Traits) -> Self {
+        let modes = modes_at_open(&settings, traits);
+        let mut terminal = Self {
+            settings,
+            traits,
+            tables: Tables::default(),
+            protocol: Protocol::new(&modes, traits.keyboard),
+            input_table: modes.translation(),
+            byte_order: if traits.keyboard {
+                ByteOrder::Unmarked
+            } else {
+                ByteOrder::Unread
+            },
+            type_ahead: TypeAhead::default(),
+            reader: Reader::new(),
+            history: History::default(),
+            output: Output::new(Format::new(&modes, &settings, traits.screen)),
+            modes,
+            break_command: None,
+            flush_at_read: false,
+        };
+        terminal.history.set_limit(settings.history);
+        if traits.principal && traits.keyboard {
+            // The key that ended the login.
+            terminal.set_key("\r");
+        }
+        terminal
+    }
+
+    /// Applies parameters as USE does. Type-ahead is kept.
+    ///
+    /// A mnemonic space, /GZIP and line settings other than flow control are errors here: they
+    /// need a [`Process`](crate::Process).
+    pub fn apply(&mut self, params: &Params) -> Result<()> {
+        let plan = self.plan(Command::Use, params, &self.tables)?;
+        let only_flow = Line {
+            flow: None,
+            ..plan.line
+        } == Line::default();
+        let needs_port = !only_flow || plan.gzip == Some(true) || params.space.is_some();
+        if needs_port && !self.settings.lenient {
+            let cause = "a space, /GZIP and line settings are for OPEN or USE of a device";
+            return Err(Error::new(ErrorKind::Parameter, cause));
+        }
+        self.commit(plan);
+        Ok(())
+    }
+
+    pub(crate) fn plan(&self, command: Command, params: &Params, tables: &Tables) -> Result<Plan> {
+        params::plan(command, params, &self.modes, &self.settings, tables)
+    }
+
+    pub(crate) fn commit(&mut self, plan: Plan) {
+        if plan.names_break && !self.in_programmer_mode() {
+            self.break_command = None;
+        }
+        self.set_modes(plan.modes);
+    }
+
+    /// The protocols, terminators, margin and tables, for [`set_modes`](Self::set_modes).
+    pub fn modes(&self) -> Modes {
+        self.modes.clone()
+    }
+
+    /// Puts back what [`modes`](Self::modes) gave.
+    pub fn set_modes(&mut self, modes: Modes) {
+        self.modes = modes;
+        self.derive();
+    }
+
+    /// Returns to the modes of a new OPEN. Type-ahead and history stay.
+    pub(crate) fn reset(&mut self) {
+        self.take_layer();
+        self.set_modes(modes_at_open(&self.settings, self.traits));
+    }
+
+    /// Rebuilds all that follows from the modes and settings.
+    fn derive(&mut self) {
+        self.protocol = Protocol::new(&self.modes, self.traits.keyboard);
+        self.output
+            .set_format(Format::new(&self.modes, &self.settings, self.traits.screen));
+        self.input_table = self.modes.translation();
+        if let (ByteOrder::Utf16 { big }, true) = (self.byte_order, self.input_table.is_utf8()) {
+            self.input_table = tables::utf16(big);
+        }
+        self.type_ahead.held &= self.protocol.xon_xoff;
+    }
+
+    /// The settings in force.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Changes this terminal's settings. The kind of [`Strings`] stays as it was.
+    pub fn configure(&mut self, change: impl FnOnce(&mut Settings)) {
+        let before = self.settings;
+        change(&mut self.settings);
+        self.settings.strings = before.strings;
+        let recall = self.settings.line_recall;
+        // The principal device has no OPEN of its own at which to read the setting.
+        if recall != before.line_recall && self.traits.principal && !self.modes.recall_chosen {
+            self.modes.letters.set(Letters::R, recall);
+            self.modes.recall_at_open = recall;
+        }
+        self.history.set_limit(self.settings.history);
+        self.derive();
+    }
+
+    /// The tables that [`apply`](Self::apply) can name.
+    pub fn tables_mut(&mut self) -> &mut Tables {
+        &mut self.tables
+    }
+
+    /// The lines that recall brings back.
+    pub fn history_mut(&mut self) -> &mut History {
+        &mut self.history
+    }
+
+    /// The device's subtype, which gives the values of `CURRENT^%IS`.
+    pub fn subtype(&self) -> &Subtype {
+        &self.output.format.subtype
+    }
+
+    /// $ZMODE: the letters that are on, then the two tables.
+    pub fn zmode(&self) -> String {
+        self.modes.zmode()
+    }
+
+    /// The BREAK command: whether Ctrl-C interrupts. In application mode, naming B undoes it.
+    pub fn set_break(&mut self, on: bool) {
+        self.break_command = Some(on);
+    }
+
+    #[inline]
+    pub(crate) fn breaks(&self) -> bool {
+        let by_default = self.in_programmer_mode() || self.modes.has(Letters::B);
+        self.break_command.unwrap_or(by_default) && self.protocol.interrupts()
+    }
+
+    #[inline]
+    fn in_programmer_mode(&self) -> bool {
+        self.settings.programmer_mode && self.traits.principal
+    }
+
+    pub(crate) fn traits(&self) -> Traits {
+        self.traits
+    }
+}
+
+impl std::fmt::Debug for Terminal {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Terminal")
+            .field("zmode", &self.zmode())
+            .field("x", &self.x())
+            .field("y", &self.y())
+            .finish_non_exhaustive()
+    }
+}
+
+fn modes_at_open(settings: &Settings, traits: Traits) -> Modes {
+    let unicode = traits.principal && settings.strings == Strings::Unicode;
+    let table = if unicode {
+        tables::utf8()
+    } else {
+        tables::raw()
+    };
+    Modes::at_open(table, traits.crt, settings.line_recall)
+}

@@ -1,0 +1,166 @@
+//! The WRITE side of a terminal.
+
+use std::any::Any;
+
+use super::Terminal;
+use crate::{Error, ErrorKind, Layer, Result};
+
+impl Terminal {
+    /// WRITE of a host string: translated, wrapped at the margin, and counted in $X and $Y.
+    #[inline]
+    pub fn write(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
+        self.output.write(text.as_ref())
+    }
+
+    /// `WRITE *code`: one character that leaves $X and $Y alone.
+    ///
+    /// -1 discards type-ahead at the next READ, -10 discards it now, and -3 paints a layer.
+    #[inline]
+    pub fn write_code(&mut self, code: i64) -> Result<()> {
+        match code {
+            0..=0x10FFFF => return self.output.write_code(code as u32),
+            -1 => self.discard_input_at_read(),
+            -3 => self.paint(),
+            -10 => self.discard_input(),
+            _ => {
+                let cause = format!("*{code} is neither a character nor -1, -3 or -10");
+                return Err(Error::new(ErrorKind::IllegalValue, cause));
+            }
+        }
+        Ok(())
+    }
+
+    /// `WRITE !`.
+    #[inline]
+    pub fn new_line(&mut self) {
+        self.output.new_line();
+    }
+
+    /// `WRITE #`.
+    pub fn form_feed(&mut self) {
+        self.output.form_feed();
+    }
+
+    /// `WRITE ?column`.
+    pub fn tab(&mut self, column: i64) -> Result<()> {
+        self.output.tab(column)
+    }
+
+    /// Sends bytes as they are, past translation, the margin, $X and any layer.
+    pub fn send(&mut self, bytes: &[u8]) {
+        self.output.wire().send(bytes);
+    }
+
+    /// Sends text through translation, but past the margin, $X and any layer.
+    pub fn send_text(&mut self, text: &str) {
+        self.output.wire().send_text(text);
+    }
+
+    /// Whether the translation table is UTF8.
+    pub fn is_utf8(&self) -> bool {
+        self.output.format.translation.is_utf8()
+    }
+
+    /// $X.
+    pub fn x(&self) -> u32 {
+        self.output.position().0
+    }
+
+    /// $Y.
+    pub fn y(&self) -> u32 {
+        self.output.position().1
+    }
+
+    /// SET $X. It sends nothing.
+    pub fn set_x(&mut self, x: i64) -> Result<()> {
+        self.output
+            .set_position(position("$X", x)?, self.y().into());
+        Ok(())
+    }
+
+    /// SET $Y. It sends nothing.
+    pub fn set_y(&mut self, y: i64) -> Result<()> {
+        self.output
+            .set_position(self.x().into(), position("$Y", y)?);
+        Ok(())
+    }
+
+    /// The terminal's columns and rows, if it has told them.
+    pub fn size(&self) -> Option<(u32, u32)> {
+        self.output.size
+    }
+
+    /// Tells the size that line editing and windows work to. A zero means unknown.
+    pub fn set_size(&mut self, columns: u16, rows: u16) {
+        self.output.size = (columns > 0 && rows > 0).then_some((columns.into(), rows.into()));
+    }
+
+    /// The bytes that wait to be sent.
+    #[inline]
+    pub fn output(&self) -> &[u8] {
+        self.output.pending()
+    }
+
+    /// Says that the first `count` bytes of [`output`](Self::output) have been sent.
+    pub fn sent(&mut self, count: usize) {
+        self.output.consume(count);
+    }
+
+    /// Whether as much is unsent as /OBUFSIZE allows.
+    #[inline]
+    pub(crate) fn output_is_full(&self) -> bool {
+        self.output.pending_len() >= self.modes.output_buffer
+    }
+
+    /// Every byte that was ever queued for sending.
+    #[inline]
+    pub(crate) fn output_position(&self) -> u64 {
+        self.output.total()
+    }
+
+    /// Takes back the last `count` bytes of output.
+    pub(crate) fn retract(&mut self, count: usize) {
+        self.output.retract(count);
+    }
+
+    /// Puts a layer between this terminal and its line, in place of any other.
+    pub fn set_layer(&mut self, layer: Box<dyn Layer>) {
+        self.output.replace_layer(Some(layer));
+    }
+
+    /// Removes the layer without painting it. $X and $Y keep its values.
+    pub fn take_layer(&mut self) -> Option<Box<dyn Layer>> {
+        self.output.replace_layer(None)
+    }
+
+    /// The layer, if there is one and it is an `L`.
+    pub fn layer<L: Layer>(&self) -> Option<&L> {
+        (self.output.layer()? as &dyn Any).downcast_ref()
+    }
+
+    /// The layer, if there is one and it is an `L`.
+    pub fn layer_mut<L: Layer>(&mut self) -> Option<&mut L> {
+        (self.output.layer_mut()? as &mut dyn Any).downcast_mut()
+    }
+
+    #[inline]
+    pub(crate) fn has_layer(&self) -> bool {
+        self.output.layer().is_some()
+    }
+
+    /// Has the layer, if there is one, bring the screen up to date.
+    #[inline]
+    pub fn paint(&mut self) {
+        self.output.with_layer(|layer, wire| layer.paint(wire));
+    }
+
+    /// Has the layer, if there is one, leave the screen fit for plain text.
+    pub(crate) fn leave_screen(&mut self) {
+        self.output.with_layer(|layer, wire| layer.leave(wire));
+    }
+}
+
+fn position(name: &str, value: i64) -> Result<u64> {
+    let negative = |_| Error::new(ErrorKind::IllegalValue, format!("{name} cannot be {value}"));
+    value.try_into().map_err(negative)
+}

@@ -1,0 +1,546 @@
+//! WRITE: translation, the margin, $X and $Y, and the bytes that wait to be sent.
+
+mod layer;
+mod sequence;
+
+use std::sync::Arc;
+
+pub use layer::{Layer, Wire};
+use sequence::Sequence;
+
+use crate::params::Letters;
+use crate::strings::push_utf8;
+use crate::tables::{Action, Actions, Translation};
+use crate::{
+    Dx, Error, ErrorKind, Modes, Result, Settings, Strings, Subtype, Untranslatable, scan,
+};
+
+/// A margin that no line reaches.
+const NO_MARGIN: usize = usize::MAX / 2;
+/// The largest `?n`.
+const MAX_COLUMN: i64 = 65_535;
+
+/// The modes and settings that bear on output, in the form that it uses them.
+pub(crate) struct Format {
+    pub translation: Arc<Translation>,
+    pub subtype: Arc<Subtype>,
+    pub printer: bool,
+    actions: Arc<Actions>,
+    margin: usize,
+    /// Off under /NOXY.
+    counts: bool,
+    wrap: usize,
+    newline: &'static str,
+    dx: Dx,
+    strings: Strings,
+    untranslatable: Untranslatable,
+}
+
+impl Format {
+    pub fn new(modes: &Modes, settings: &Settings, is_terminal: bool) -> Self {
+        let has_margin = modes.margin > 0 && !modes.no_xy;
+        Self {
+            translation: modes.translation(),
+            subtype: modes.subtype(),
+            printer: modes.has(Letters::P),
+            actions: Arc::clone(&modes.actions),
+            margin: if has_margin {
+                modes.margin.into()
+            } else {
+                NO_MARGIN
+            },
+            counts: !modes.no_xy,
+            wrap: settings.xy_wrap.clamp(256, 65_536) as usize,
+            newline: if is_terminal { "\r\n" } else { "\n" },
+            dx: settings.dx,
+            strings: settings.strings,
+            untranslatable: settings.untranslatable,
+        }
+    }
+
+    pub fn margin(&self) -> Option<u32> {
+        (self.margin != NO_MARGIN).then_some(self.margin as u32)
+    }
+
+    #[inline]
+    fn wrapped(&self, position: usize) -> usize {
+        if position < self.wrap {
+            position
+        } else {
+            position % self.wrap
+        }
+    }
+
+    /// DX has the last word on ESC.
+    fn action(&self, c: char) -> Action {
+        match (c, self.dx) {
+            ('\x1B', Dx::Dsm) => Action::Normal,
+            ('\x1B', Dx::Ansi) => Action::Escape,
+            _ => self.actions.of(c),
+        }
+    }
+}
+
+pub(crate) struct Output {
+    pub format: Format,
+    /// The terminal's columns and rows, if it has told them.
+    pub size: Option<(u32, u32)>,
+    bytes: Vec<u8>,
+    /// How much of `bytes` has been sent.
+    sent: usize,
+    /// How much was sent before the start of `bytes`.
+    earlier: u64,
+    x: usize,
+    y: usize,
+    sequence: Sequence,
+    layer: Option<Box<dyn Layer>>,
+    /// Printable ASCII can be copied and counted by the run.
+    plain: bool,
+}
+
+impl Output {
+    pub fn new(format: Format) -> Self {
+        let mut output = Self {
+            format,
+            size: None,
+            bytes: Vec::new(),
+            sent: 0,
+            earlier: 0,
+            x: 0,
+            y: 0,
+            sequence: Sequence::Outside,
+            layer: None,
+            plain: false,
+        };
+        output.review();
+        output
+    }
+
+    pub fn set_format(&mut self, format: Format) {
+        self.format = format;
+        self.review();
+    }
+
+    fn review(&mut self) {
+        self.plain = self.layer.is_none()
+            && self.sequence == Sequence::Outside
+            && self.format.translation.keeps_ascii
+            && self.format.actions.counts_ascii;
+    }
+
+    /// WRITE of a string. If it fails, none of it is sent.
+    #[inline]
+    pub fn write(&mut self, text: &[u8]) -> Result<()> {
+        if self.fits(text) && scan::printable(text) == text.len() {
+            self.copy(text, text.len());
+            return Ok(());
+        }
+        self.write_mixed(text)
+    }
+
+    /// Echo of a run that is known to be printable ASCII.
+    #[inline]
+    pub fn echo_run(&mut self, run: &[u8]) {
+        if self.fits(run) {
+            self.copy(run, run.len());
+        } else {
+            run.iter().for_each(|&byte| self.echo(byte.into()));
+        }
+    }
+
+    /// Echo of a character that is not a control.
+    pub fn echo(&mut self, c: char) {
+        let c = self.shown(c);
+        match &mut self.layer {
+            Some(layer) => layer.write(c.encode_utf8(&mut [0; 4])),
+            None => {
+                self.count(c);
+                self.draw(c);
+            }
+        }
+    }
+
+    #[inline]
+    fn fits(&self, run: &[u8]) -> bool {
+        self.plain && self.x + run.len() <= self.format.margin
+    }
+
+    #[inline]
+    fn copy(&mut self, bytes: &[u8], cells: usize) {
+        // A call to memcpy costs more than the rest of a tiny WRITE.
+        match *bytes {
+            [a] => self.bytes.push(a),
+            [a, b] => self.bytes.extend([a, b]),
+            _ => self.bytes.extend_from_slice(bytes),
+        }
+        if self.format.counts {
+            self.x = self.format.wrapped(self.x + cells);
+        }
+    }
+
+    fn write_mixed(&mut self, text: &[u8]) -> Result<()> {
+        let strings = self.format.strings;
+        if let Some(layer) = &mut self.layer {
+            match str::from_utf8(text) {
+                Ok(text) if strings == Strings::Unicode || text.is_ascii() => layer.write(text),
+                _ => layer.write(&strings.chars(text).collect::<String>()),
+            }
+            return Ok(());
+        }
+        let before = (self.bytes.len(), self.x, self.y, self.sequence);
+        let outcome = self.write_runs(text);
+        if outcome.is_err() {
+            let len;
+            (len, self.x, self.y, self.sequence) = before;
+            self.bytes.truncate(len);
+            self.review();
+        }
+        outcome
+    }
+
+    fn write_runs(&mut self, mut text: &[u8]) -> Result<()> {
+        let strings = self.format.strings;
+        while !text.is_empty() {
+            let (len, cells) = self.run(text);
+            if len > 0 {
+                self.copy(&text[..len], cells);
+                text = &text[len..];
+                continue;
+            }
+            let (c, len) = strings.first(text);
+            if c == '\x1B' && self.format.dx == Dx::Vms {
+                return strings.chars(text).try_for_each(|c| self.encode(c));
+            }
+            self.count(self.shown(c));
+            self.encode(c)?;
+            text = &text[len..];
+        }
+        Ok(())
+    }
+
+    /// The bytes and cells at the start of `text` that need no translation and fit on the line.
+    fn run(&self, text: &[u8]) -> (usize, usize) {
+        if !self.plain {
+            return (0, 0);
+        }
+        let Format {
+            strings,
+            actions,
+            translation,
+            ..
+        } = &self.format;
+        let copies_all = match strings {
+            Strings::Unicode => translation.is_utf8(),
+            Strings::EightBit => translation.is_latin1(),
+        };
+        let room = self.format.margin.saturating_sub(self.x);
+        let (mut len, mut cells) = (0, 0);
+        while let Some(&byte) = text.get(len) {
+            let (more, wide) = if scan::is_printable(byte) {
+                let ascii = scan::printable(&text[len..text.len().min(len + room - cells)]);
+                (ascii, ascii)
+            } else {
+                let (c, more) = strings.first(&text[len..]);
+                let well_formed = more > 1 || *strings == Strings::EightBit;
+                match actions.of(c).cells() {
+                    Some(wide) if copies_all && well_formed && c != '\x1B' => (more, wide as usize),
+                    _ => break,
+                }
+            };
+            if more == 0 || cells + wide > room {
+                break;
+            }
+            len += more;
+            cells += wide;
+        }
+        (len, cells)
+    }
+
+    /// Moves $X and $Y for `c`, after the margin's new line if `c` does not fit.
+    fn count(&mut self, c: char) {
+        if !self.format.counts || self.in_sequence(c) {
+            return;
+        }
+        match self.format.action(c) {
+            Action::Backspace => self.x = self.x.saturating_sub(1),
+            Action::LineFeed => self.y = self.format.wrapped(self.y + 1),
+            Action::FormFeed => (self.x, self.y) = (0, 0),
+            Action::Return => self.x = 0,
+            printing => {
+                let cells = printing.cells().unwrap_or(0) as usize;
+                if self.overflows(cells) {
+                    self.new_line();
+                }
+                self.x = self.format.wrapped(self.x + cells);
+            }
+        }
+    }
+
+    fn overflows(&self, cells: usize) -> bool {
+        cells > 0 && self.x > 0 && self.x + cells > self.format.margin
+    }
+
+    /// Whether `c` begins or continues a sequence that is being skipped.
+    fn in_sequence(&mut self, c: char) -> bool {
+        let was = self.sequence;
+        let mut inside = was != Sequence::Outside && self.sequence.takes(c);
+        if !inside && self.format.action(c) == Action::Escape {
+            self.sequence = Sequence::begun_by(c);
+            inside = true;
+        }
+        if self.sequence != was {
+            self.review();
+        }
+        inside
+    }
+
+    /// What the terminal will show for `c`.
+    fn shown(&self, c: char) -> char {
+        let Format {
+            translation,
+            untranslatable,
+            ..
+        } = &self.format;
+        if *untranslatable == Untranslatable::Pass || translation.has(c) {
+            c
+        } else {
+            '?'
+        }
+    }
+
+    #[inline]
+    fn encode(&mut self, c: char) -> Result<()> {
+        if self.format.translation.encode(c, &mut self.bytes) {
+            return Ok(());
+        }
+        self.encode_missing(c.into())
+    }
+
+    #[cold]
+    fn encode_missing(&mut self, code: u32) -> Result<()> {
+        match (
+            self.format.untranslatable,
+            u8::try_from(code),
+            char::from_u32(code),
+        ) {
+            (Untranslatable::Error, ..) => {
+                let table = &self.format.translation.name;
+                let cause = format!("the table {table} has no bytes for character {code}");
+                return Err(Error::new(ErrorKind::Translate, cause));
+            }
+            (Untranslatable::Pass, Ok(byte), _) => self.bytes.push(byte),
+            (Untranslatable::Pass, _, Some(c)) => push_utf8(&mut self.bytes, c),
+            _ => self.wire().send_text("?"),
+        }
+        Ok(())
+    }
+
+    /// `WRITE *n`.
+    #[inline]
+    pub fn write_code(&mut self, code: u32) -> Result<()> {
+        let Some(c) = char::from_u32(code) else {
+            return self.encode_missing(code);
+        };
+        if let Some(layer) = &mut self.layer {
+            layer.write(c.encode_utf8(&mut [0; 4]));
+            return Ok(());
+        }
+        // The terminal sees one stream, so `*27,"[2J"` is a sequence too.
+        self.in_sequence(c);
+        self.encode(c)
+    }
+
+    /// `WRITE !`.
+    #[inline]
+    pub fn new_line(&mut self) {
+        if self.plain {
+            self.copy(self.format.newline.as_bytes(), 0);
+        } else {
+            self.end_sequence();
+            self.draw_new_line();
+        }
+        if self.format.counts {
+            (self.x, self.y) = (0, self.format.wrapped(self.y + 1));
+        }
+    }
+
+    /// `WRITE #`.
+    pub fn form_feed(&mut self) {
+        let subtype = Arc::clone(&self.format.subtype);
+        self.end_sequence();
+        self.draw_text(match self.layer {
+            Some(_) => "\x0C",
+            None if self.format.printer => "\r\x0C",
+            None => &subtype.clear,
+        });
+        (self.x, self.y) = (0, 0);
+    }
+
+    fn end_sequence(&mut self) {
+        self.sequence = Sequence::Outside;
+        self.review();
+    }
+
+    /// `WRITE ?n`.
+    pub fn tab(&mut self, column: i64) -> Result<()> {
+        if column > MAX_COLUMN {
+            let cause = format!("?{column} is beyond the last column, {MAX_COLUMN}");
+            return Err(Error::new(ErrorKind::IllegalValue, cause));
+        }
+        const SPACES: [u8; 64] = [b' '; 64];
+        let mut missing = (column.max(0) as usize).saturating_sub(self.position().0 as usize);
+        while missing > 0 {
+            let some = missing.min(SPACES.len());
+            self.write(&SPACES[..some])?;
+            missing -= some;
+        }
+        Ok(())
+    }
+
+    /// $X and $Y.
+    pub fn position(&self) -> (u32, u32) {
+        match &self.layer {
+            Some(layer) => layer.cursor(),
+            None => (self.x as u32, self.y as u32),
+        }
+    }
+
+    pub fn set_position(&mut self, x: u64, y: u64) {
+        let clamp = |n: u64| n.try_into().unwrap_or(u32::MAX);
+        let wrap = self.format.wrap as u64;
+        match &mut self.layer {
+            Some(layer) => layer.set_cursor(clamp(x), clamp(y)),
+            None => (self.x, self.y) = ((x % wrap) as usize, (y % wrap) as usize),
+        }
+    }
+}
+
+/// What erasing and the line editor need: drawing that leaves $X and $Y to the caller.
+impl Output {
+    /// The cells that the echo of `c` takes.
+    pub fn cells(&self, c: char) -> u32 {
+        match c {
+            '\t' => 1,
+            _ if c.is_control() => 0,
+            _ => self.format.actions.of(self.shown(c)).cells().unwrap_or(0),
+        }
+    }
+
+    pub fn draw(&mut self, c: char) {
+        if self.layer.is_some() || self.encode(c).is_err() {
+            self.draw_text(self.shown(c).encode_utf8(&mut [0; 4]));
+        }
+    }
+
+    pub fn draw_text(&mut self, text: &str) {
+        match &mut self.layer {
+            Some(layer) => layer.write(text),
+            None => self.wire().send_text(text),
+        }
+    }
+
+    pub fn draw_new_line(&mut self) {
+        self.draw_text(if self.layer.is_some() {
+            "\r\n"
+        } else {
+            self.format.newline
+        });
+    }
+
+    /// Moves $X and $Y as the echo of `text` would have.
+    pub fn count_drawn(&mut self, text: &[char]) {
+        if self.layer.is_some() || !self.format.counts {
+            return;
+        }
+        for &c in text {
+            let cells = self.cells(c) as usize;
+            if self.overflows(cells) {
+                (self.x, self.y) = (0, self.format.wrapped(self.y + 1));
+            }
+            self.x = self.format.wrapped(self.x + cells);
+        }
+    }
+
+    /// Erases the last `cells` echoed, as far as they are on the cursor's line.
+    pub fn rub_out(&mut self, cells: usize) {
+        let cells = if self.format.margin == NO_MARGIN {
+            cells
+        } else {
+            cells.min(self.x)
+        };
+        let subtype = Arc::clone(&self.format.subtype);
+        (0..cells).for_each(|_| self.draw_text(&subtype.erase));
+        if self.format.counts {
+            let wrap = self.format.wrap;
+            self.x = (self.x + wrap - cells % wrap) % wrap;
+        }
+    }
+}
+
+/// The layer, and the bytes that wait to be sent.
+impl Output {
+    pub fn layer(&self) -> Option<&dyn Layer> {
+        self.layer.as_deref()
+    }
+
+    pub fn layer_mut(&mut self) -> Option<&mut dyn Layer> {
+        self.layer.as_deref_mut()
+    }
+
+    pub fn replace_layer(&mut self, layer: Option<Box<dyn Layer>>) -> Option<Box<dyn Layer>> {
+        let (x, y) = self.position();
+        let old = self.layer.take();
+        self.set_position(x.into(), y.into());
+        self.layer = layer;
+        self.review();
+        old
+    }
+
+    /// Calls the layer, if there is one, with the way to the line.
+    #[inline]
+    pub fn with_layer(&mut self, act: fn(&mut dyn Layer, &mut Wire<'_>)) {
+        if let Some(mut layer) = self.layer.take() {
+            act(&mut *layer, &mut self.wire());
+            self.layer = Some(layer);
+        }
+    }
+
+    pub fn wire(&mut self) -> Wire<'_> {
+        Wire {
+            bytes: &mut self.bytes,
+            translation: &self.format.translation,
+            size: self.size,
+        }
+    }
+
+    #[inline]
+    pub fn pending(&self) -> &[u8] {
+        &self.bytes[self.sent..]
+    }
+
+    #[inline]
+    pub fn pending_len(&self) -> usize {
+        self.bytes.len() - self.sent
+    }
+
+    /// Every byte that was ever queued.
+    #[inline]
+    pub fn total(&self) -> u64 {
+        self.earlier + self.bytes.len() as u64
+    }
+
+    pub fn consume(&mut self, count: usize) {
+        self.sent += count.min(self.pending_len());
+        // Moving the rest only once it is the smaller half keeps a slow line's cost linear.
+        if self.sent >= self.pending_len() {
+            self.bytes.drain(..self.sent);
+            self.earlier += std::mem::take(&mut self.sent) as u64;
+        }
+    }
+
+    /// Takes back the last `count` bytes queued.
+    pub fn retract(&mut self, count: usize) {
+        self.bytes
+            .truncate(self.bytes.len() - count.min(self.pending_len()));
+    }
+}
