@@ -37,6 +37,8 @@ pub use port::{Waker, install_restore_hooks, restore_terminals};
 pub use process::Process;
 pub use read::{History, Progress, Read, Reply};
 pub use settings::{Dx, Settings, Untranslatable};
+#[cfg(feature = "termdef")]
+pub use store::home;
 pub use strings::Strings;
 pub use tables::{Subtype, Tables};
 pub use terminal::Terminal;

@@ -35,8 +35,8 @@ pub(crate) struct Store {
     kind: Kind,
 }
 
-/// `$MTTY_HOME`, or else `mtty` in the XDG data folder.
-pub(crate) fn home() -> Option<PathBuf> {
+/// The folder of the user's data: `$MTTY_HOME`, or else `mtty` in the XDG data folder.
+pub fn home() -> Option<PathBuf> {
     let folder = |name| {
         env::var_os(name)
             .filter(|value| !value.is_empty())

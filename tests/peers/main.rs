@@ -1,3 +1,5 @@
 //! Tests against programs that we did not write. `tests/peers/run` installs them and runs these.
 
+mod gtm;
+mod language;
 mod ncurses;

@@ -1,30 +1,80 @@
 //! The `mtty` command: the reference host of the library.
 
+mod host;
+mod m;
+mod options;
+mod prompt;
 mod term;
 
+use std::fmt::Display;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{Args, Parser, Subcommand};
 
-/// Terminal I/O with Caché/IRIS semantics.
+use m::Machine;
+use options::Options;
+
+const DEMO: &str = include_str!("../../../examples/demo.m");
+
+/// Terminal I/O with Caché/IRIS semantics. With no command, a prompt for lines of M.
 #[derive(Parser)]
-#[command(version)]
+#[command(version, args_conflicts_with_subcommands = true)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten)]
+    options: Options,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a routine from its first line, or a line of M
+    Run(Run),
+    /// Take a guided tour of READ on this terminal
+    Demo,
     Term(term::Arguments),
 }
 
+#[derive(Args)]
+struct Run {
+    /// The routine's file
+    #[arg(required_unless_present = "execute")]
+    file: Option<PathBuf>,
+    /// Run CODE instead of a file
+    #[arg(short, long, value_name = "CODE", conflicts_with = "file")]
+    execute: Option<String>,
+    #[command(flatten)]
+    options: Options,
+}
+
+impl Run {
+    fn start(&self, machine: &mut Machine) -> m::Result<()> {
+        match &self.file {
+            Some(file) => machine.run_file(file),
+            None => machine.run_code("-e", self.execute.as_deref().unwrap_or("")),
+        }
+    }
+}
+
 fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
-        Command::Term(arguments) => term::run(arguments),
-    };
+    let cli = Cli::parse();
+    match cli.command {
+        None => host::run(|| cli.options.process(true), prompt::run),
+        Some(Command::Run(run)) => {
+            host::run(|| run.options.process(false), |machine| run.start(machine))
+        }
+        Some(Command::Demo) => host::run(
+            || cli.options.process(false),
+            |machine| machine.run_code("demo.m", DEMO),
+        ),
+        Some(Command::Term(arguments)) => status(term::run(arguments)),
+    }
+}
+
+fn status(outcome: Result<ExitCode, impl Display>) -> ExitCode {
     outcome.unwrap_or_else(|error| {
-        eprintln!("{error}");
+        host::complain(&error);
         ExitCode::FAILURE
     })
 }

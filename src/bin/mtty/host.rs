@@ -1,0 +1,85 @@
+//! The life of an M process: its devices are opened, code runs, and all is put back.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+use std::{panic, thread};
+
+use mtty::{Params, Process};
+use nix::sys::signal::SigSet;
+
+use crate::m::{self, Fault, Machine};
+
+/// Runs `job`, and reports its errors once the terminal is as it was found.
+pub fn run(
+    process: impl FnOnce() -> mtty::Result<Process> + Send,
+    job: impl FnOnce(&mut Machine) -> m::Result<()> + Send,
+) -> ExitCode {
+    let life = || match process() {
+        Ok(process) => live(process, job),
+        Err(error) => vec![error.into()],
+    };
+    // The main thread's stack is whatever `ulimit` says, and the interpreter needs to know its own.
+    let faults = thread::scope(|scope| {
+        let interpreter = thread::Builder::new()
+            .stack_size(m::STACK_SIZE)
+            .spawn_scoped(scope, life);
+        // Signals should reach the thread that waits on devices.
+        let _ = SigSet::all().thread_block();
+        match interpreter {
+            Ok(thread) => thread
+                .join()
+                .unwrap_or_else(|cause| panic::resume_unwind(cause)),
+            Err(error) => vec![Fault::new(
+                "<STORE>",
+                format!("cannot start the interpreter: {error}"),
+            )],
+        }
+    });
+    faults.iter().for_each(complain);
+    if faults.is_empty() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
+/// Prints on standard error. If that is closed too, there is nobody left to tell.
+pub fn complain(message: &impl Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+fn live(process: Process, job: impl FnOnce(&mut Machine) -> m::Result<()>) -> Vec<Fault> {
+    let mut machine = Machine::new(process);
+    let outcome = begin(&mut machine.process)
+        .map_err(Fault::from)
+        .and_then(|()| job(&mut machine));
+    let mut faults: Vec<_> = outcome
+        .err()
+        .filter(|fault| !fault.is_halt())
+        .into_iter()
+        .collect();
+    let flushed = flush_principal(&mut machine, !faults.is_empty());
+    let closed = machine.process.close_all().map_err(Fault::from);
+    for fault in [flushed, closed].into_iter().filter_map(Result::err) {
+        // A device that has failed will fail again, and once is enough to say so.
+        if !faults.iter().any(|earlier| earlier.repeats(&fault)) {
+            faults.push(fault);
+        }
+    }
+    faults
+}
+
+fn begin(process: &mut Process) -> mtty::Result<()> {
+    mtty::install_restore_hooks();
+    process.use_device("0", &Params::new())
+}
+
+/// Waits for a slow reader, such as a pager, for as long as it takes; CLOSE would give up.
+fn flush_principal(machine: &mut Machine, message_follows: bool) -> m::Result<()> {
+    machine.process.use_device("0", &Params::new())?;
+    if message_follows && io::stdout().is_terminal() && io::stderr().is_terminal() {
+        machine.fresh_line()?;
+    }
+    Ok(machine.process.flush()?)
+}

@@ -1,0 +1,139 @@
+//! Special variables and built-in routines. A new one is a row in one of the two tables.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use nix::libc;
+
+use super::Machine;
+use super::fault::Result;
+use super::number::Number;
+use super::value::Value;
+
+pub type Setter = fn(&mut Machine, &Value) -> Result<()>;
+
+pub struct Special {
+    /// In full, and abbreviated.
+    pub names: [&'static str; 2],
+    pub get: fn(&mut Machine) -> Result<Value>,
+    pub set: Option<Setter>,
+}
+
+/// Something that DO or an expression calls, and that no file holds.
+pub struct Builtin {
+    /// As written, less the `$$`. Any case matches.
+    pub name: &'static str,
+    /// The most that it takes.
+    pub arguments: usize,
+    pub run: fn(&mut Machine, &[Value]) -> Result<Value>,
+}
+
+#[rustfmt::skip]
+pub static SPECIALS: &[Special] = &[
+    Special { names: ["HOROLOG", "H"], get: horolog, set: None },
+    Special { names: ["IO", "I"], get: |m| m.string(m.process.io()), set: None },
+    Special { names: ["KEY", "K"], get: |m| Value::text(m.process.terminal().key()), set: Some(set_key) },
+    Special { names: ["PRINCIPAL", "P"], get: |m| m.string(m.process.principal()), set: None },
+    Special { names: ["TEST", "T"], get: |m| Ok(m.process.test().into()), set: None },
+    Special { names: ["X", "X"], get: |m| Ok(i64::from(m.process.terminal().x()).into()), set: Some(set_x) },
+    Special { names: ["Y", "Y"], get: |m| Ok(i64::from(m.process.terminal().y()).into()), set: Some(set_y) },
+    Special { names: ["ZA", "ZA"], get: |m| Ok(i64::from(m.process.terminal().za()).into()), set: None },
+    Special { names: ["ZB", "ZB"], get: |m| Value::text(m.process.terminal().zb()), set: None },
+    Special { names: ["ZERROR", "ZE"], get: |m| m.string(&m.zerror), set: Some(set_zerror) },
+    Special { names: ["ZHOROLOG", "ZH"], get: zhorolog, set: None },
+    Special { names: ["ZMODE", "ZM"], get: |m| m.string(&m.process.terminal().zmode()), set: None },
+    Special { names: ["ZNAME", "ZN"], get: |m| m.string(&m.frame.routine.name), set: None },
+    Special { names: ["ZTRAP", "ZT"], get: |m| Ok(m.trap()), set: Some(set_ztrap) },
+];
+
+#[rustfmt::skip]
+pub static BUILTINS: &[Builtin] = &[
+    Builtin { name: "CURRENT^%IS", arguments: 0, run: current },
+    Builtin { name: "$SYSTEM.Process.DX", arguments: 1, run: dx },
+    Builtin { name: "$SYSTEM.Process.LineRecall", arguments: 1, run: line_recall },
+];
+
+fn set_key(machine: &mut Machine, value: &Value) -> Result<()> {
+    machine.process.terminal_mut().set_key(value.bytes());
+    Ok(())
+}
+
+fn set_x(machine: &mut Machine, value: &Value) -> Result<()> {
+    Ok(machine.process.terminal_mut().set_x(value.integer()?)?)
+}
+
+fn set_y(machine: &mut Machine, value: &Value) -> Result<()> {
+    Ok(machine.process.terminal_mut().set_y(value.integer()?)?)
+}
+
+fn set_zerror(machine: &mut Machine, value: &Value) -> Result<()> {
+    machine.zerror = machine.text(value);
+    Ok(())
+}
+
+fn set_ztrap(machine: &mut Machine, value: &Value) -> Result<()> {
+    machine.set_trap(value);
+    Ok(())
+}
+
+/// Days since 31 December 1840 and seconds since midnight, in local time.
+fn horolog(_: &mut Machine) -> Result<Value> {
+    const DAY: libc::time_t = 86_400;
+    const DAYS_TO_1970: libc::time_t = 47_117;
+    let now = SystemTime::now()
+        .duration_since(UNIX_EPOCH)
+        .unwrap_or_default()
+        .as_secs() as libc::time_t;
+    // SAFETY: all zeros is a valid `tm`, and both pointers are to locals that outlive the call.
+    let zone = unsafe {
+        let mut parts: libc::tm = std::mem::zeroed();
+        libc::localtime_r(&now, &mut parts);
+        parts.tm_gmtoff
+    };
+    let local = now + zone;
+    Value::text(format!("{},{}", local / DAY + DAYS_TO_1970, local % DAY))
+}
+
+/// Seconds since the start, to the microsecond.
+fn zhorolog(machine: &mut Machine) -> Result<Value> {
+    Number::new(machine.started.elapsed().as_micros() as i128, -6).map(Value::Number)
+}
+
+/// Sets the variables that describe the current device's subtype.
+fn current(machine: &mut Machine, _: &[Value]) -> Result<Value> {
+    let subtype = machine.process.terminal().subtype();
+    let values = [
+        ("FF", machine.string(subtype.ff())?),
+        ("BS", machine.string(subtype.bs())?),
+        ("RM", i64::from(subtype.rm()).into()),
+        ("SL", i64::from(subtype.sl()).into()),
+        ("SUB", machine.string(subtype.name())?),
+        ("XY", machine.string(subtype.xy())?),
+    ];
+    for (name, value) in values {
+        let slot = machine.variables.slot(name)?;
+        machine.variables.set(&slot.into(), value)?;
+    }
+    Ok(Value::Empty)
+}
+
+/// Gives the DX mode as it was, and sets it if there is an argument.
+fn dx(machine: &mut Machine, args: &[Value]) -> Result<Value> {
+    let old = machine.process.settings().dx;
+    if let [mode] = args {
+        let mode = mode.integer()?.try_into()?;
+        machine.process.configure(|settings| settings.dx = mode);
+    }
+    Ok((old as i64).into())
+}
+
+/// Gives the LineRecall setting as it was, and sets it if there is an argument.
+fn line_recall(machine: &mut Machine, args: &[Value]) -> Result<Value> {
+    let old = machine.process.settings().line_recall;
+    if let [switch] = args {
+        let on = switch.truth()?;
+        machine
+            .process
+            .configure(|settings| settings.line_recall = on);
+    }
+    Ok(old.into())
+}

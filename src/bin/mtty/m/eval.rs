@@ -1,0 +1,192 @@
+//! Evaluates expressions.
+
+use memchr::memmem;
+
+use super::fault::{Fault, Result};
+use super::functions::Function;
+use super::tree::{Call, Expr, Name, Operator, Reference, Step};
+use super::value::{Key, Value};
+use super::variables::{Address, Slot};
+use super::{Machine, listing, pattern};
+
+const MAX_SUBSCRIPTS: usize = 255;
+const MAX_SUBSCRIPT_LENGTH: usize = 32_767;
+
+fn apply(operator: Operator, mut left: Value, right: &Value) -> Result<Value> {
+    let numbers = || Ok::<_, Fault>((left.number()?, right.number()?));
+    let order = || numbers().map(|(left, right)| left.cmp(&right));
+    Ok(match operator {
+        Operator::Add => Value::Number(left.number()?.add(right.number()?)?),
+        Operator::Subtract => Value::Number(left.number()?.subtract(right.number()?)?),
+        Operator::Multiply => Value::Number(left.number()?.multiply(right.number()?)?),
+        Operator::Divide => Value::Number(left.number()?.divide(right.number()?)?),
+        Operator::DivideWhole => Value::Number(left.number()?.divide_whole(right.number()?)?),
+        Operator::Modulo => Value::Number(left.number()?.modulo(right.number()?)?),
+        Operator::Power => Value::Number(left.number()?.power(right.number()?)?),
+        Operator::Less => order()?.is_lt().into(),
+        Operator::Greater => order()?.is_gt().into(),
+        Operator::AtMost => order()?.is_le().into(),
+        Operator::AtLeast => order()?.is_ge().into(),
+        Operator::Equals => (left == *right).into(),
+        Operator::Contains => memmem::find(&left.bytes(), &right.bytes()).is_some().into(),
+        Operator::Follows => (left.bytes() > right.bytes()).into(),
+        Operator::SortsAfter => (Key::new(&left) > Key::new(right)).into(),
+        Operator::And | Operator::AndThen => (left.truth()? && right.truth()?).into(),
+        Operator::Or | Operator::OrElse => (left.truth()? || right.truth()?).into(),
+        Operator::Concatenate => {
+            left.append(&right.bytes())?;
+            left
+        }
+    })
+}
+
+impl Machine {
+    pub(super) fn eval(&mut self, expr: &Expr) -> Result<Value> {
+        match expr {
+            Expr::Literal(value) => Ok(value.clone()),
+            Expr::Variable(reference) => self.variable(reference),
+            Expr::Special(special) => (special.get)(self),
+            Expr::Not(operand) => Ok((!self.holds(operand)?).into()),
+            Expr::Chain(first, steps) => {
+                let first = self.eval(first)?;
+                steps
+                    .iter()
+                    .try_fold(first, |left, step| self.step(left, step))
+            }
+            Expr::Function(function, arguments) => self.function(function, arguments),
+            Expr::Data(reference) => {
+                let address = self.address(reference)?;
+                Ok(self.variables.data(&address).into())
+            }
+            Expr::Get(reference, default) => {
+                let address = self.address(reference)?;
+                let default = self.eval(default)?;
+                Ok(self
+                    .variables
+                    .get(address.slot, &address.keys)
+                    .unwrap_or(default))
+            }
+            Expr::Select(choices) => self.select(choices),
+            Expr::Call(call) => self.extrinsic(call),
+        }
+    }
+
+    pub(super) fn holds(&mut self, condition: &Expr) -> Result<bool> {
+        self.eval(condition)?.truth()
+    }
+
+    pub(super) fn eval_some(&mut self, expr: Option<&Expr>) -> Result<Option<Value>> {
+        expr.map(|expr| self.eval(expr)).transpose()
+    }
+
+    pub(super) fn eval_all(&mut self, exprs: &[Expr]) -> Result<Vec<Value>> {
+        exprs.iter().map(|expr| self.eval(expr)).collect()
+    }
+
+    fn step(&mut self, left: Value, step: &Step) -> Result<Value> {
+        match step {
+            Step::Binary(Operator::AndThen, _) if !left.truth()? => Ok(false.into()),
+            Step::Binary(Operator::OrElse, _) if left.truth()? => Ok(true.into()),
+            Step::Binary(operator, right) => apply(*operator, left, &self.eval(right)?),
+            Step::Not => Ok((!left.truth()?).into()),
+            Step::Match(pattern) => self.matches(&left, pattern),
+            Step::MatchIndirect(atom) => {
+                let code = self.eval(atom)?;
+                self.interpret(
+                    &code,
+                    |p| p.pattern(),
+                    |machine, pattern| machine.matches(&left, pattern),
+                )
+            }
+        }
+    }
+
+    fn matches(&self, text: &Value, pattern: &pattern::Pattern) -> Result<Value> {
+        Ok(pattern::matches(pattern, &self.charset.decode(&text.bytes()))?.into())
+    }
+
+    fn function(&mut self, function: &Function, arguments: &[Expr]) -> Result<Value> {
+        let base = self.arguments.len();
+        let pushed = arguments
+            .iter()
+            .try_for_each(|argument| self.eval(argument).map(|value| self.arguments.push(value)));
+        let result = pushed.and_then(|()| (function.get)(self.charset, &self.arguments[base..]));
+        self.arguments.truncate(base);
+        result
+    }
+
+    fn select(&mut self, choices: &[(Expr, Expr)]) -> Result<Value> {
+        for (condition, value) in choices {
+            if self.holds(condition)? {
+                return self.eval(value);
+            }
+        }
+        Err(Fault::new(
+            "<ILLEGAL VALUE>",
+            "no condition of $SELECT is true",
+        ))
+    }
+
+    fn extrinsic(&mut self, call: &Call) -> Result<Value> {
+        let value = self.keeping_test(|machine| machine.call(call))?;
+        value.ok_or_else(|| {
+            Fault::new(
+                "<COMMAND>",
+                "a function called with $$ must QUIT with a value",
+            )
+        })
+    }
+
+    #[inline]
+    fn variable(&mut self, reference: &Reference) -> Result<Value> {
+        match (&reference.name, &reference.subscripts[..]) {
+            (Name::Direct(slot), []) => self.fetch(*slot, &[]),
+            (Name::Indirect(atom), []) => {
+                let code = self.eval(atom)?;
+                self.interpret(&code, |p| p.expr(), Self::eval)
+            }
+            _ => {
+                let address = self.address(reference)?;
+                self.fetch(address.slot, &address.keys)
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn fetch(&self, slot: Slot, keys: &[Key]) -> Result<Value> {
+        self.variables
+            .get(slot, keys)
+            .ok_or_else(|| self.undefined(slot, keys))
+    }
+
+    #[cold]
+    fn undefined(&self, slot: Slot, keys: &[Key]) -> Fault {
+        let name = listing::variable_name(self.charset, self.variables.name(slot), keys);
+        Fault::new(
+            "<UNDEFINED>",
+            format!("{} has no value", self.charset.decode(&name)),
+        )
+    }
+
+    pub(super) fn address(&mut self, reference: &Reference) -> Result<Address> {
+        let mut address = match &reference.name {
+            Name::Direct(slot) => Address::from(*slot),
+            Name::Indirect(atom) => {
+                let code = self.eval(atom)?;
+                self.interpret(&code, |p| p.reference(), Self::address)?
+            }
+        };
+        for subscript in &reference.subscripts {
+            let subscript = self.eval(subscript)?;
+            if address.keys.len() == MAX_SUBSCRIPTS
+                || subscript.bytes().len() > MAX_SUBSCRIPT_LENGTH
+            {
+                let limits =
+                    format!("{MAX_SUBSCRIPTS} subscripts of {MAX_SUBSCRIPT_LENGTH} bytes each");
+                return Err(Fault::new("<SUBSCRIPT>", format!("the limit is {limits}")));
+            }
+            address.keys.push(Key::new(&subscript));
+        }
+        Ok(address)
+    }
+}

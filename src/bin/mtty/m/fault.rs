@@ -1,0 +1,145 @@
+//! M errors, and the place in a routine where they arose.
+
+use std::fmt;
+
+/// The characters of a source line that a message shows on each side of the fault.
+const SHOWN: usize = 100;
+
+pub type Result<T> = std::result::Result<T, Fault>;
+
+/// An error of the language or of a device. HALT unwinds the same way, as a fault with no name.
+#[derive(Debug)]
+pub struct Fault(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    name: &'static str,
+    cause: String,
+    place: Option<Place>,
+}
+
+#[derive(Debug)]
+pub struct Place {
+    /// Empty for text that is no part of a routine: XECUTE, indirection, the prompt.
+    pub file: String,
+    pub line: usize,
+    pub column: Option<usize>,
+    /// `label+offset^routine`, or empty.
+    pub entry: String,
+    pub text: String,
+}
+
+impl Fault {
+    #[cold]
+    pub fn new(name: &'static str, cause: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            name,
+            cause: cause.into(),
+            place: None,
+        }))
+    }
+
+    pub fn halt() -> Self {
+        Self::new("", "")
+    }
+
+    pub fn is_halt(&self) -> bool {
+        self.is("")
+    }
+
+    pub fn is(&self, name: &str) -> bool {
+        self.0.name == name
+    }
+
+    /// Whether the two say the same, wherever they arose.
+    pub fn repeats(&self, other: &Self) -> bool {
+        self.is(other.0.name) && self.0.cause == other.0.cause
+    }
+
+    /// Adds to the cause.
+    pub fn note(mut self, note: impl fmt::Display) -> Self {
+        self.0.cause = format!("{}; {note}", self.0.cause);
+        self
+    }
+
+    /// Gives the fault its place, unless it has one in a routine already.
+    #[cold]
+    pub fn at(mut self, place: impl FnOnce() -> Place) -> Self {
+        match self.0.place.take() {
+            None => self.0.place = Some(place()),
+            Some(text) if text.file.is_empty() => {
+                let column = text.column.unwrap_or(1);
+                self.0.cause += &format!(", at column {column} of `{}`", text.excerpt().0);
+                self.0.place = Some(place());
+            }
+            kept => self.0.place = kept,
+        }
+        self
+    }
+
+    /// The value for $ZERROR.
+    pub fn zerror(&self) -> String {
+        let entry = self.0.place.as_ref().map_or("", |place| &place.entry);
+        format!("{}{entry} {}", self.0.name, self.0.cause)
+    }
+}
+
+impl Place {
+    /// The part of the line to show, and how many of its characters come before the column.
+    fn excerpt(&self) -> (String, usize) {
+        let before = self.column.map_or(0, |column| column - 1);
+        let skipped = before.saturating_sub(SHOWN);
+        let shown = self.text.chars().skip(skipped).take(2 * SHOWN);
+        (shown.map(harmless).collect(), before - skipped)
+    }
+}
+
+/// Keeps users' text from acting on the terminal that shows a message.
+fn harmless(c: char) -> char {
+    match c {
+        '\t' => ' ',
+        c if c.is_control() => char::REPLACEMENT_CHARACTER,
+        c => c,
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let clean = |text: &str| {
+            text.chars()
+                .take(10 * SHOWN)
+                .map(harmless)
+                .collect::<String>()
+        };
+        write!(f, "{} {}", self.0.name, clean(&self.0.cause))?;
+        let Some(place) = &self.0.place else {
+            return Ok(());
+        };
+        if !place.file.is_empty() {
+            write!(f, "\n  at {}:{}", clean(&place.file), place.line)?;
+            if let Some(column) = place.column {
+                write!(f, ":{column}")?;
+            }
+            if !place.entry.is_empty() {
+                write!(f, " ({})", clean(&place.entry))?;
+            }
+        }
+        let (text, before) = place.excerpt();
+        write!(f, "\n  | {text}")?;
+        if place.column.is_some() {
+            write!(f, "\n  | {:before$}^", "")?;
+        }
+        Ok(())
+    }
+}
+
+impl From<mtty::Error> for Fault {
+    #[cold]
+    fn from(error: mtty::Error) -> Self {
+        let name = error.kind().name();
+        Self::new(
+            name,
+            error.to_string().trim_start_matches(name).trim_start(),
+        )
+    }
+}

@@ -1,0 +1,168 @@
+//! An interpreter for the part of ObjectScript that I/O routines need.
+//!
+//! `parse` turns text into the `tree`, once. `control`, `exec`, `eval` and `io` walk it.
+//! Special variables and built-in routines are rows of the tables in `builtin`.
+
+mod builtin;
+mod charset;
+mod control;
+mod eval;
+mod exec;
+mod fault;
+mod functions;
+mod io;
+mod listing;
+mod memory;
+mod number;
+mod parse;
+mod pattern;
+mod routine;
+mod space;
+mod tree;
+mod value;
+mod variables;
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::time::Instant;
+
+use mtty::{Process, Strings};
+
+use charset::Charset;
+use control::Frame;
+pub use control::STACK_SIZE;
+pub use fault::{Fault, Result};
+use parse::Parser;
+use routine::Routine;
+pub use value::MAX_STRING;
+use value::Value;
+use variables::Variables;
+
+/// One M process: its devices, its variables and what it is running.
+pub struct Machine {
+    pub process: Process,
+    charset: Charset,
+    variables: Variables,
+    /// Where `^routine` is looked for.
+    folder: PathBuf,
+    routines: Vec<Rc<Routine>>,
+    frame: Frame,
+    depth: usize,
+    stack_base: usize,
+    /// The arguments of the functions being evaluated, kept here to save an allocation a call.
+    arguments: Vec<Value>,
+    /// The digits of a number being written, likewise.
+    digits: Vec<u8>,
+    zerror: String,
+    /// How often `<DSCON>` has reached a $ZTRAP.
+    hangups: usize,
+    started: Instant,
+    /// A fault in a routine that serves as a mnemonic space, on its way back through the library.
+    space_fault: Option<Fault>,
+}
+
+impl Machine {
+    /// The calling thread must have [`STACK_SIZE`] bytes of stack.
+    pub fn new(process: Process) -> Self {
+        let eight_bit = process.settings().strings == Strings::EightBit;
+        Self {
+            process,
+            charset: if eight_bit {
+                Charset::Latin1
+            } else {
+                Charset::Utf8
+            },
+            variables: Variables::default(),
+            folder: ".".into(),
+            routines: Vec::new(),
+            frame: Frame::default(),
+            depth: 0,
+            stack_base: control::stack_position(),
+            arguments: Vec::new(),
+            digits: Vec::new(),
+            zerror: String::new(),
+            hangups: 0,
+            started: Instant::now(),
+            space_fault: None,
+        }
+    }
+
+    /// Runs the routine in a file from its first line.
+    pub fn run_file(&mut self, path: &Path) -> Result<()> {
+        if let Some(folder) = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+        {
+            self.folder = folder.into();
+        }
+        let routine = self.load(path)?;
+        self.start(routine)
+    }
+
+    /// Runs a routine that has no file. Messages call it `name`.
+    pub fn run_code(&mut self, name: &str, code: &str) -> Result<()> {
+        let routine = self.compile(code.replace("\r\n", "\n"), name, None)?;
+        self.start(routine)
+    }
+
+    /// Runs a line typed at the prompt. Routines are read afresh, since they may have been edited.
+    pub fn run_line(&mut self, line: &[u8]) -> Result<()> {
+        self.routines.clear();
+        self.direct(&Value::text(line)?)
+            .inspect_err(|fault| self.zerror = fault.zerror())
+    }
+
+    /// Writes lines of text to the current device, from the left edge.
+    pub fn show(&mut self, text: &str) -> Result<()> {
+        self.fresh_line()?;
+        for line in text.lines() {
+            self.process.write(self.charset.encode(line))?;
+            self.process.new_line()?;
+        }
+        Ok(())
+    }
+
+    /// Ends the current line, if anything is on it.
+    pub fn fresh_line(&mut self) -> Result<()> {
+        if self.process.terminal().x() > 0 {
+            self.process.new_line()?;
+        }
+        Ok(())
+    }
+
+    fn string(&self, text: &str) -> Result<Value> {
+        Value::text(self.charset.encode(text))
+    }
+
+    fn text(&self, value: &Value) -> String {
+        self.charset.decode(&value.bytes()).into_owned()
+    }
+
+    fn parser<'a>(&'a mut self, text: &'a str, file: &'a str) -> Parser<'a> {
+        Parser::new(
+            text,
+            file,
+            &mut self.variables,
+            self.charset,
+            self.process.settings().lenient,
+        )
+    }
+
+    /// Parses text that was made at run time, and hands the tree to `then`.
+    fn interpret<T, U>(
+        &mut self,
+        code: &Value,
+        rule: impl FnOnce(&mut Parser<'_>) -> Result<T>,
+        then: impl FnOnce(&mut Self, &T) -> Result<U>,
+    ) -> Result<U> {
+        let text = self.text(code);
+        let parsed = self.parser(&text, "").whole(rule)?;
+        self.deeper(|machine| then(machine, &parsed.tree))
+    }
+}
+
+impl AsMut<Process> for Machine {
+    fn as_mut(&mut self) -> &mut Process {
+        &mut self.process
+    }
+}

@@ -1,0 +1,328 @@
+//! Commands and their arguments, but for those of input and output.
+
+use super::{NODE_COST, Parser, is_named};
+use crate::m::fault::Result;
+use crate::m::tree::{
+    Action, Block, Command, Expr, Io, Name, Operator, Range, Reference, Step, Target, Verb,
+};
+use crate::m::variables::Slot;
+
+/// `H` is HALT until it turns out to have an argument.
+const VERBS: [(&[&str], Verb); 20] = [
+    (&["BREAK", "B"], Verb::Break),
+    (&["CLOSE", "C"], Verb::Close),
+    (&["DO", "D"], Verb::Do),
+    (&["ELSE", "E"], Verb::Else),
+    (&["FOR", "F"], Verb::For),
+    (&["GOTO", "G"], Verb::Goto),
+    (&["HALT", "H"], Verb::Halt),
+    (&["HANG"], Verb::Hang),
+    (&["IF", "I"], Verb::If),
+    (&["KILL", "K"], Verb::Kill),
+    (&["NEW", "N"], Verb::New),
+    (&["OPEN", "O"], Verb::Open),
+    (&["PRINT", "P", "ZPRINT", "ZP"], Verb::Print),
+    (&["QUIT", "Q"], Verb::Quit),
+    (&["READ", "R"], Verb::Read),
+    (&["SET", "S"], Verb::Set),
+    (&["USE", "U"], Verb::Use),
+    (&["WRITE", "W"], Verb::Write),
+    (&["XECUTE", "X"], Verb::Xecute),
+    (&["ZZDUMP"], Verb::Zzdump),
+];
+
+/// ObjectScript's other commands, besides those that begin with Z.
+const OTHER_COMMANDS: &str = "CATCH CONTINUE J JOB L LOCK M MERGE RET RETURN TC TCOMMIT THROW TRO TROLLBACK TRY TS TSTART V VIEW WHILE";
+
+pub(super) fn verb(word: &str) -> Option<Verb> {
+    VERBS
+        .iter()
+        .find(|(names, _)| is_named(names, word))
+        .map(|&(_, verb)| verb)
+}
+
+/// `SET x=x_tail` as an append, and any other SET as it stands.
+fn assignment(targets: Vec<Target>, mut value: Expr) -> Action {
+    let plain = |reference: &Reference| match reference.name {
+        Name::Direct(slot) if reference.subscripts.is_empty() => Some(slot),
+        _ => None,
+    };
+    if let ([Target::Variable(target)], Expr::Chain(first, steps)) = (&targets[..], &mut value)
+        && let (Some(slot), Expr::Variable(source)) = (plain(target), &**first)
+        && plain(source) == Some(slot)
+        && matches!(steps[..], [Step::Binary(Operator::Concatenate, _)])
+        && let Some(Step::Binary(_, tail)) = steps.pop()
+    {
+        return Action::Append(slot, tail);
+    }
+    Action::Set(targets, value)
+}
+
+impl Parser<'_> {
+    /// The commands up to the end of the line, a comment or a closing brace.
+    pub(super) fn commands(&mut self) -> Result<Vec<Command>> {
+        let mut commands = Vec::new();
+        loop {
+            self.spaces();
+            if self.at_commands_end() {
+                return Ok(commands);
+            }
+            commands.push(self.command()?);
+            if !self.at_commands_end()
+                && !self.text[..self.at].ends_with('}')
+                && self.spaces().is_empty()
+            {
+                return Err(self.expected("a comma, a space or the end of the line"));
+            }
+        }
+    }
+
+    fn verb(&mut self) -> Result<Verb> {
+        let start = self.at;
+        let word = self.word();
+        verb(word).ok_or_else(|| {
+            let upper = word.to_ascii_uppercase();
+            if upper.starts_with('Z') || OTHER_COMMANDS.split(' ').any(|other| other == upper) {
+                self.unsupported(start, &format!("the command {upper}"))
+            } else if upper == "ELSEIF" {
+                self.syntax(start, "ELSEIF must follow the closing brace of an IF")
+            } else if word.is_empty() {
+                self.expected("a command")
+            } else {
+                self.syntax(start, format!("{word} is not a command"))
+            }
+        })
+    }
+
+    fn command(&mut self) -> Result<Command> {
+        self.charge.add(2 * NODE_COST)?;
+        let (start, line) = (self.at, self.line);
+        let verb = self.verb()?;
+        let word = &self.text[start..self.at];
+        let condition = self.eat(":").then(|| self.condition()).transpose()?;
+        if condition.is_some() && matches!(verb, Verb::If | Verb::Else | Verb::For) {
+            return Err(self.syntax(start, format!("{word} cannot have a post-conditional")));
+        }
+        let actions = match (verb, self.begins_arguments(verb)?) {
+            (Verb::Halt, true) if word.len() == 1 => self.actions(Verb::Hang)?,
+            (Verb::If, true) => self.conditional()?,
+            (_, true) => self.actions(verb)?,
+            (_, false) => vec![self.argumentless(verb, start)?],
+        };
+        Ok(Command {
+            line,
+            condition,
+            actions,
+        })
+    }
+
+    fn condition(&mut self) -> Result<Expr> {
+        self.tight = true;
+        let condition = self.expr();
+        self.tight = false;
+        condition
+    }
+
+    /// Moves to the first argument, if there is one. Two spaces mean none, where a command can do without.
+    fn begins_arguments(&mut self, verb: Verb) -> Result<bool> {
+        use Verb::{Close, Goto, Hang, Open, Read, Set, Use, Xecute, Zzdump};
+        if self.sees("(") && verb == Verb::If {
+            return Ok(true);
+        }
+        let needed = matches!(
+            verb,
+            Close | Goto | Hang | Open | Read | Set | Use | Xecute | Zzdump
+        );
+        let gap = self.attempt(|p| {
+            let gap = p.spaces().chars().count();
+            // No command begins with anything but a letter, so `WRITE  "x"` is not in doubt.
+            let argument = needed || gap < 2 || !p.peek().is_some_and(char::is_alphabetic);
+            (argument && verb != Verb::Else && !p.at_commands_end() && !p.sees("{")).then_some(gap)
+        });
+        if gap == Some(0) {
+            Err(self.expected("a space after the command"))
+        } else {
+            Ok(gap.is_some())
+        }
+    }
+
+    fn argumentless(&mut self, verb: Verb, start: usize) -> Result<Action> {
+        let word = &self.text[start..self.at];
+        Ok(match verb {
+            Verb::Do if self.opens_block() => return Err(self.unsupported(start, "DO with braces")),
+            Verb::Else if self.opens_block() => {
+                return Err(self.syntax(
+                    start,
+                    "ELSE with braces must follow the closing brace of an IF",
+                ));
+            }
+            Verb::Do => Action::DoBlock,
+            Verb::Else => Action::IfTest(false),
+            Verb::For => Action::For(None, self.loop_body()?),
+            Verb::Halt => Action::Halt,
+            Verb::If => Action::IfTest(true),
+            Verb::Kill => Action::KillExcept(Vec::new()),
+            Verb::New => Action::NewExcept(Vec::new()),
+            Verb::Print => Action::Io(Io::Print(None)),
+            Verb::Quit => Action::Quit(None),
+            Verb::Write => Action::Io(Io::WriteVariables),
+            Verb::Break => {
+                return Err(self.unsupported(start, "BREAK without an argument (the debugger)"));
+            }
+            _ => return Err(self.syntax(start, format!("{word} needs an argument"))),
+        })
+    }
+
+    /// The arguments of a command, as written or as indirection supplies them.
+    pub fn actions(&mut self, verb: Verb) -> Result<Vec<Action>> {
+        if matches!(verb, Verb::For | Verb::Quit) {
+            return Ok(vec![self.action(verb)?]);
+        }
+        let mut actions = Vec::with_capacity(1);
+        loop {
+            self.charge.add(NODE_COST)?;
+            let mut action = match self.whole_indirection(verb) {
+                Some(atom) => Action::Indirect(verb, atom),
+                None => self.action(verb)?,
+            };
+            if matches!(verb, Verb::Do | Verb::Goto | Verb::Xecute) && self.eat(":") {
+                action = Action::When(self.condition()?, action.into());
+            }
+            let joined = self.format_follows(&action);
+            actions.push(action);
+            if !joined && !self.mark(",") {
+                return Ok(actions);
+            }
+        }
+    }
+
+    /// `@atom`, if it is all of an argument.
+    fn whole_indirection(&mut self, verb: Verb) -> Option<Expr> {
+        self.attempt(|p| {
+            let atom = p.indirection().ok()??;
+            let end = (p.at, p.line);
+            p.spaces();
+            let alone = p.at_commands_end()
+                || p.peek().is_some_and(|c| c == ',' || c.is_alphabetic())
+                || p.sees(":") && matches!(verb, Verb::Do | Verb::Goto);
+            (p.at, p.line) = end;
+            alone.then_some(atom)
+        })
+    }
+
+    fn action(&mut self, verb: Verb) -> Result<Action> {
+        Ok(match verb {
+            Verb::Set => {
+                let targets = if self.sees("(") {
+                    self.enclosed(|p| p.list(",", Self::target))?
+                } else {
+                    vec![self.target()?]
+                };
+                self.require("=")?;
+                assignment(targets, self.expr()?)
+            }
+            Verb::Kill if self.sees("(") => Action::KillExcept(self.slots()?),
+            Verb::Kill => Action::Kill(self.reference()?),
+            Verb::New if self.sees("(") => Action::NewExcept(self.slots()?),
+            Verb::New if self.sees("$") => {
+                return Err(self.unsupported(self.at, "NEW of a special variable"));
+            }
+            Verb::New => Action::New(self.slot()?),
+            Verb::If => Action::If(self.expr()?),
+            Verb::For => {
+                let variable = self.reference()?;
+                self.require("=")?;
+                let ranges = self.list(",", Self::range)?;
+                Action::For(Some((variable, ranges).into()), self.loop_body()?)
+            }
+            Verb::Do => Action::Do(self.call(true)?.into()),
+            Verb::Goto => Action::Goto(self.entry()?.into()),
+            Verb::Quit => Action::Quit(Some(self.expr()?)),
+            Verb::Xecute => Action::Xecute(self.expr()?),
+            _ => Action::Io(self.io(verb)?),
+        })
+    }
+
+    pub(super) fn slots(&mut self) -> Result<Vec<Slot>> {
+        self.arguments(Self::slot)
+    }
+
+    fn target(&mut self) -> Result<Target> {
+        let start = self.at;
+        if !self.eat("$") {
+            return Ok(Target::Variable(self.reference()?));
+        }
+        let word = self.word();
+        let fixed = |p: &Self, name| p.syntax(start, format!("${name} cannot be SET"));
+        if !self.sees("(") {
+            let special = self.special(start, word)?;
+            return special
+                .set
+                .map(Target::Special)
+                .ok_or_else(|| fixed(self, special.names[0]));
+        }
+        let function = self.function(start, word).map_err(|_| fixed(self, word))?;
+        let replace = function
+            .replace
+            .ok_or_else(|| fixed(self, function.names[0]))?;
+        let (variable, rest) =
+            self.enclosed(|p| Ok((p.reference()?, p.after(",", |p| p.list(",", Self::expr))?)))?;
+        let rest = rest.unwrap_or_default();
+        self.check_count(start, function, rest.len() + 1)?;
+        Ok(Target::Part(replace, variable, rest))
+    }
+
+    fn range(&mut self) -> Result<Range> {
+        Ok(Range {
+            start: self.expr()?,
+            step: self.after(":", Self::expr)?,
+            end: self.after(":", Self::expr)?,
+        })
+    }
+
+    fn loop_body(&mut self) -> Result<Block> {
+        if self.opens_block() {
+            self.block()
+        } else {
+            Ok(vec![self.nested(Self::commands)?])
+        }
+    }
+
+    /// IF with arguments, which governs either the rest of its line or blocks in braces.
+    fn conditional(&mut self) -> Result<Vec<Action>> {
+        let conditions = self.list(",", Self::expr)?;
+        if !self.opens_block() {
+            let action = |condition| match condition {
+                Expr::Variable(Reference {
+                    name: Name::Indirect(atom),
+                    subscripts,
+                }) if subscripts.is_empty() => Action::Indirect(Verb::If, *atom),
+                condition => Action::If(condition),
+            };
+            return Ok(conditions.into_iter().map(action).collect());
+        }
+        let mut branches = vec![(conditions, self.block()?)];
+        while self
+            .attempt(|p| p.next_word_is(&["ELSEIF"]).then(|| p.spaces()))
+            .is_some()
+        {
+            let conditions = self.list(",", Self::expr)?;
+            if !self.opens_block() {
+                return Err(self.expected("`{`"));
+            }
+            branches.push((conditions, self.block()?));
+        }
+        if self
+            .attempt(|p| (p.next_word_is(&["ELSE", "E"]) && p.opens_block()).then_some(()))
+            .is_some()
+        {
+            branches.push((Vec::new(), self.block()?));
+        }
+        Ok(vec![Action::Branch(branches)])
+    }
+
+    fn next_word_is(&mut self, names: &[&str]) -> bool {
+        self.skip_blank_lines();
+        is_named(names, self.word())
+    }
+}

@@ -1,0 +1,97 @@
+//! The flags that choose the host's settings.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum, value_parser};
+use mtty::{Process, Settings, Strings};
+
+use crate::m::MAX_STRING;
+
+#[derive(Args)]
+#[command(next_help_heading = "Settings")]
+pub struct Options {
+    /// Load $X/$Y tables, translation tables and subtypes from FILE (repeatable)
+    #[arg(long, value_name = "FILE")]
+    table: Vec<PathBuf>,
+    /// Skip a bad device parameter instead of raising an error
+    #[arg(long)]
+    lenient: bool,
+    /// Take CR LF and CR NUL as one terminator
+    #[arg(long)]
+    fold_crlf: bool,
+    /// Strings hold one byte a character instead of Unicode
+    #[arg(long)]
+    eight_bit: bool,
+    /// Open devices with read-line recall (the R protocol) on
+    #[arg(long)]
+    line_recall: bool,
+    /// How long an unfinished escape sequence waits for its next byte [default: 0.25]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    escape_gap: Option<Duration>,
+    /// How long CLOSE waits for a device that takes no output [default: 15]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    close_wait: Option<Duration>,
+    /// What ESC in written text does to $X, from 0 to 4 [default: 0]
+    #[arg(long, value_name = "MODE", value_parser = value_parser!(i64).range(0..=4))]
+    dx: Option<i64>,
+    /// The number of characters at which a READ ends [default: 32767]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=MAX_STRING as i64))]
+    max_read: Option<u32>,
+    /// The number of lines that recall keeps [default: 500]
+    #[arg(long, value_name = "N")]
+    history: Option<u16>,
+    /// $X and $Y count modulo N, up to 65536 [default: 256]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(256..=65_536))]
+    xy_wrap: Option<u32>,
+    /// What becomes of a character that a translation table lacks [default: substitute]
+    #[arg(long, value_name = "ACTION")]
+    untranslatable: Option<Untranslatable>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Untranslatable {
+    Substitute,
+    Error,
+    Pass,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or("expected a number of seconds, such as 0.25")
+}
+
+impl Options {
+    /// A process with these settings and tables. No device has been touched.
+    pub fn process(&self, programmer_mode: bool) -> mtty::Result<Process> {
+        let mut settings = Settings::default();
+        settings.programmer_mode = programmer_mode;
+        settings.lenient = self.lenient;
+        settings.fold_crlf = self.fold_crlf;
+        settings.line_recall = self.line_recall;
+        settings.escape_gap = self.escape_gap.unwrap_or(settings.escape_gap);
+        settings.close_wait = self.close_wait.unwrap_or(settings.close_wait);
+        settings.dx = self.dx.map_or(Ok(settings.dx), TryInto::try_into)?;
+        settings.max_read = self
+            .max_read
+            .map_or(settings.max_read, |count| count as usize);
+        settings.history = self.history.map_or(settings.history, usize::from);
+        settings.xy_wrap = self.xy_wrap.unwrap_or(settings.xy_wrap);
+        settings.untranslatable = match self.untranslatable {
+            None | Some(Untranslatable::Substitute) => mtty::Untranslatable::Substitute,
+            Some(Untranslatable::Error) => mtty::Untranslatable::Error,
+            Some(Untranslatable::Pass) => mtty::Untranslatable::Pass,
+        };
+        if self.eight_bit {
+            settings.strings = Strings::EightBit;
+        }
+        let mut process = Process::new(settings);
+        for path in &self.table {
+            process.tables_mut().load(path)?;
+        }
+        Ok(process)
+    }
+}

@@ -1,0 +1,158 @@
+//! The prompt: a line of M at a time, in programmer mode.
+
+use std::fs;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use mtty::{ErrorKind, Params, Process, Read};
+
+use crate::host::complain;
+use crate::m::{self, Fault, MAX_STRING, Machine};
+
+const PROMPT: &str = "mtty> ";
+const GREETING: &str = concat!(
+    "mtty ",
+    env!("CARGO_PKG_VERSION"),
+    ". Type help for help, and halt to leave."
+);
+const HELP: &str = include_str!("help.txt");
+
+/// Runs lines until HALT or the end of input. Lines from a pipe or file get no prompt and no history.
+pub fn run(machine: &mut Machine) -> m::Result<()> {
+    let typed = io::stdin().is_terminal();
+    let history = mtty::home()
+        .filter(|_| typed)
+        .map(|home| home.join("history"));
+    let mut prompt = Prompt {
+        machine,
+        typed,
+        history,
+    };
+    if typed {
+        prompt.machine.show(GREETING)?;
+        prompt.load_history()?;
+    }
+    loop {
+        match prompt.turn() {
+            Ok(true) => {}
+            Ok(false) => return Ok(()),
+            Err(fault) if fault.is("<INTERRUPT>") || fault.is("<TRANSLATE>") => {
+                prompt.report(&fault)?
+            }
+            Err(fault) => return Err(fault),
+        }
+    }
+}
+
+struct Prompt<'a> {
+    machine: &'a mut Machine,
+    typed: bool,
+    history: Option<PathBuf>,
+}
+
+impl Prompt<'_> {
+    /// Reads a line and runs it. False at the end of input.
+    fn turn(&mut self) -> m::Result<bool> {
+        let Some(line) = self.read_line()? else {
+            return Ok(false);
+        };
+        self.save_history()?;
+        let word = line.trim_ascii().to_ascii_lowercase();
+        let outcome = match &word[..] {
+            b"help" | b"?" => self.machine.show(HELP),
+            b"exit" => Err(Fault::halt()),
+            _ => self.machine.run_line(&line),
+        };
+        let returned = self.machine.process.use_device("0", &Params::new());
+        for fault in [outcome.err(), returned.err().map(Fault::from)]
+            .into_iter()
+            .flatten()
+        {
+            if fault.is_halt() {
+                return Ok(false);
+            }
+            self.report(&fault)?;
+        }
+        Ok(true)
+    }
+
+    /// Reads in line mode with recall, whatever protocols the user's code has left on.
+    fn read_line(&mut self) -> m::Result<Option<Vec<u8>>> {
+        let modes = self.machine.process.terminal().modes();
+        let protocols = Params::new().protocols(if self.typed { "R" } else { "N" });
+        if self.typed {
+            self.machine.fresh_line()?;
+            self.machine.process.write(PROMPT)?;
+        }
+        let process = &mut self.machine.process;
+        process.terminal_mut().apply(&protocols)?;
+        let line = read_to_return(process, self.typed);
+        process.terminal_mut().set_modes(modes);
+        let line = line?;
+        if self.typed && line.is_some() {
+            process.new_line()?;
+        }
+        Ok(line)
+    }
+
+    fn report(&mut self, fault: &Fault) -> m::Result<()> {
+        if self.typed && io::stdout().is_terminal() {
+            return self.machine.show(&fault.to_string());
+        }
+        self.machine.process.flush()?;
+        complain(fault);
+        Ok(())
+    }
+
+    fn load_history(&mut self) -> m::Result<()> {
+        let saved = self.history.as_ref().filter(|path| path.exists());
+        let loaded = saved.map_or(Ok(()), |path| {
+            self.machine.process.terminal_mut().history_mut().load(path)
+        });
+        self.check_history(loaded)
+    }
+
+    /// After each line, so that a closed window loses nothing.
+    fn save_history(&mut self) -> m::Result<()> {
+        // If the folder cannot be made, saving fails and says why.
+        let _ = self
+            .history
+            .as_deref()
+            .and_then(Path::parent)
+            .map(fs::create_dir_all);
+        let saved = self.history.as_ref().map_or(Ok(()), |path| {
+            self.machine.process.terminal_mut().history_mut().save(path)
+        });
+        self.check_history(saved)
+    }
+
+    /// A history file that cannot be used is reported once and then left alone.
+    fn check_history(&mut self, outcome: mtty::Result<()>) -> m::Result<()> {
+        outcome.or_else(|error| {
+            self.history = None;
+            self.report(&Fault::from(error).note("history will not be saved"))
+        })
+    }
+}
+
+/// A function key or a full READ does not end a command line, since half a command must not run.
+fn read_to_return(process: &mut Process, typed: bool) -> mtty::Result<Option<Vec<u8>>> {
+    let mut line = Vec::new();
+    loop {
+        let reply = match process.read(Read::line()) {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::EndOfFile | ErrorKind::Disconnected) =>
+            {
+                return Ok(Some(line).filter(|line| !typed && !line.is_empty()));
+            }
+            reply => reply?,
+        };
+        // A line that has passed the limit is refused when it is run.
+        if line.len() <= MAX_STRING {
+            line.extend_from_slice(reply.text());
+        }
+        if matches!(reply.key(), b"\r" | b"\n") {
+            return Ok(Some(line));
+        }
+    }
+}
