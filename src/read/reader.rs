@@ -91,6 +91,16 @@ impl Reader {
         &mut self.outcome.za
     }
 
+    /// Makes the outcome that of a `READ *x` which took the whole of `key`.
+    #[cfg(feature = "termdef")]
+    pub fn took_key(&mut self, key: &str, za: Za, strings: Strings) {
+        self.outcome.zb.clear();
+        key.chars()
+            .for_each(|c| strings.push(&mut self.outcome.zb, c));
+        self.outcome.key.clone_from(&self.outcome.zb);
+        self.outcome.za = za;
+    }
+
     pub fn flag(&mut self, bits: Za) {
         self.outcome.za |= bits;
     }

@@ -12,6 +12,8 @@ use crate::tables::Translation;
 const MAX_TYPE_AHEAD: usize = 16 << 20;
 /// Beyond this, neighbouring line errors are merged.
 const MAX_FAULTS: usize = 4096;
+/// So many bytes stay after they are taken: the longest key, at four bytes a character.
+const MAX_REWIND: usize = 256;
 
 /// Positions count every byte that ever arrived, so they survive compaction.
 #[derive(Default)]
@@ -53,9 +55,11 @@ impl TypeAhead {
     }
 
     pub fn push(&mut self, bytes: &[u8]) {
-        if self.taken >= self.bytes().len() {
-            self.bytes.drain(..self.taken);
-            self.origin += std::mem::take(&mut self.taken) as u64;
+        let spent = self.taken.saturating_sub(MAX_REWIND);
+        if spent >= self.bytes().len() {
+            self.bytes.drain(..spent);
+            self.origin += spent as u64;
+            self.taken -= spent;
         }
         self.bytes.extend_from_slice(bytes);
     }
@@ -91,6 +95,12 @@ impl TypeAhead {
             }
         }
         found
+    }
+
+    /// Puts back what was taken from `position` on.
+    #[cfg(feature = "termdef")]
+    pub fn rewind(&mut self, position: u64) {
+        self.taken = position.min(self.start()).saturating_sub(self.origin) as usize;
     }
 
     pub fn clear(&mut self) {

@@ -200,6 +200,19 @@ impl Terminal {
         found
     }
 
+    /// The position of the first byte of the type-ahead.
+    #[cfg(feature = "termdef")]
+    pub(crate) fn read_position(&self) -> u64 {
+        self.type_ahead.start()
+    }
+
+    /// Makes several READs of a character look like one that took `key` and stopped at `position`.
+    #[cfg(feature = "termdef")]
+    pub(crate) fn settle_key(&mut self, key: &str, za: Za, position: u64) {
+        self.reader.took_key(key, za, self.settings.strings);
+        self.type_ahead.rewind(position);
+    }
+
     /// The position at which the next input will arrive.
     pub(crate) fn input_position(&self) -> u64 {
         self.type_ahead.end()
