@@ -1,5 +1,7 @@
 //! The device table of one M process, and the commands that block.
 
+#[cfg(feature = "termdef")]
+mod keys;
 mod open;
 mod read;
 mod spaces;

@@ -38,7 +38,7 @@ impl Process {
     }
 
     #[inline]
-    fn complete_read(&mut self) -> Result<Reply<'_>> {
+    pub(super) fn complete_read(&mut self) -> Result<Reply<'_>> {
         let outcome = match self.device().advance_read() {
             Ok(false) => self.wait_for_read(),
             other => other.map(drop),

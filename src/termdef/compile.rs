@@ -129,6 +129,13 @@ impl Catalog {
         };
         for product in products.iter().filter(|product| !is_kept(product.path)) {
             let copy = folder.join(format!("{}.ti", product.keys[0]));
+            // The user may have edited the old copy.
+            if let Ok(old) = text_file::read_bytes(&copy)
+                && old != product.entry.text
+            {
+                self.store
+                    .replace_file(&copy.with_extension("ti.bak"), &old)?;
+            }
             self.store.replace_file(&copy, product.entry.text)?;
         }
         Ok(())

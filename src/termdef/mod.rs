@@ -21,6 +21,8 @@ mod definition;
 mod escape;
 mod expand;
 mod fields;
+mod keyboard;
+mod keymap;
 mod resolve;
 mod source;
 mod system;
@@ -31,6 +33,8 @@ pub use catalog::{Catalog, Origin};
 pub use compile::Compiled;
 pub use definition::Definition;
 pub use expand::Argument;
+pub use keyboard::Keyboard;
+pub use keymap::{Key, Keymap};
 pub use term::{Menu, Term};
 
 use crate::{Error, ErrorKind};
@@ -46,3 +50,7 @@ fn table_rows(table: &str) -> impl Iterator<Item = std::str::SplitAsciiWhitespac
         .filter(|line| !line.is_empty() && !line.starts_with('#'));
     rows.map(str::split_ascii_whitespace)
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/terminals.md")]
+struct Manual;

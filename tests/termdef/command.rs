@@ -1,4 +1,4 @@
-//! `mtty term`, run as a user runs it.
+//! `mtty term` and `mtty keys`, run as a user runs them.
 
 use std::fs::File;
 use std::process::{Command, Output, Stdio};
@@ -8,7 +8,7 @@ use rstest::rstest;
 use crate::Home;
 
 impl Home {
-    pub fn mtty(&self, arguments: &str) -> Command {
+    fn mtty(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mtty"));
         command
             .args(arguments.split(' '))
@@ -25,7 +25,7 @@ impl Home {
     }
 }
 
-pub fn outcome(output: Output) -> (i32, String, String) {
+fn outcome(output: Output) -> (i32, String, String) {
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (
         output.status.code().unwrap(),
@@ -146,4 +146,46 @@ fn the_store_defaults_to_the_xdg_data_folder(#[case] data: Option<&str>, #[case]
         .output()
         .unwrap();
     assert!(output.status.success() && home.folder.path().join(store).exists());
+}
+
+#[rstest]
+fn keys_has_the_manuals_format_on_any_terminal(
+    #[values("vt100", "dumb", "no-such-type", "")] term: &str,
+) {
+    let home = Home::new();
+    let input = File::open(home.file("typed", b"\x1BOR\x03 \xFE\x1B")).unwrap();
+    let (code, stdout, _) = outcome(
+        home.mtty("keys")
+            .env("TERM", term)
+            .stdin(input)
+            .output()
+            .unwrap(),
+    );
+    let expected = [
+        "This program terminates after 10 seconds of inactivity.",
+        "Key: ESC           0x1B  27",
+        "Key: O             0x4F  79",
+        "Key: R             0x52  82",
+        "     = F3",
+        "Key: ETX           0x03   3",
+        "Key: SPACE         0x20  32",
+        "Key: \\376          0xFE 254",
+        "Key: ESC           0x1B  27",
+        "     = Escape",
+        "Key: End of input",
+    ];
+    assert_eq!((code, stdout.lines().collect()), (0, expected.to_vec()));
+}
+
+#[test]
+fn keys_ends_when_nothing_is_typed() {
+    let home = Home::new();
+    let (silence, _held_open) = std::io::pipe().unwrap();
+    let (code, stdout, _) = outcome(
+        home.mtty("keys --idle 0.01")
+            .stdin(silence)
+            .output()
+            .unwrap(),
+    );
+    assert_eq!((code, stdout.lines().last()), (0, Some("Key: Timeout")));
 }

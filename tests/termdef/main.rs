@@ -5,6 +5,7 @@ mod at;
 #[cfg(feature = "cli")]
 mod command;
 mod expansion;
+mod keys;
 mod source;
 mod store;
 mod term;

@@ -140,6 +140,10 @@ fn compiling_adds_and_replaces_but_never_clears() {
     home.compile(LAB);
     home.compile("other|another,\n\tcols#2,\n");
     home.compile("LAB|changed,\n\tcols#50,\n");
+    assert_eq!(
+        fs::read_to_string(home.folder.path().join("home/termdefs/LAB.ti.bak")).unwrap(),
+        LAB
+    );
     assert_eq!(home.compile("lab|broken,\n\tcols#x,\n").count(), 0);
     fs::remove_file(home.catalog.source_folder().unwrap().join("OTHER.ti")).unwrap();
     assert_eq!(home.catalog.compile_all().unwrap().count(), 7 + 1);

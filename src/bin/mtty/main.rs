@@ -1,6 +1,7 @@
 //! The `mtty` command: the reference host of the library.
 
 mod host;
+mod keys;
 mod m;
 mod options;
 mod prompt;
@@ -33,6 +34,7 @@ enum Command {
     Run(Run),
     /// Take a guided tour of READ on this terminal
     Demo,
+    Keys(keys::Arguments),
     Term(term::Arguments),
 }
 
@@ -68,6 +70,7 @@ fn main() -> ExitCode {
             || cli.options.process(false),
             |machine| machine.run_code("demo.m", DEMO),
         ),
+        Some(Command::Keys(arguments)) => status(keys::run(arguments)),
         Some(Command::Term(arguments)) => status(term::run(arguments)),
     }
 }

@@ -9,6 +9,8 @@ use clap::{Args, Subcommand};
 use mtty::termdef::{Argument, Catalog, Compiled, Definition, Emulation, Menu, Origin, Term};
 use mtty::{Error, ErrorKind, Result};
 
+use crate::host::complain;
+
 /// The longest answer to `choose` that is read.
 const MAX_ANSWER: u64 = 4096;
 
@@ -124,20 +126,17 @@ fn print(bytes: &[u8]) -> Result<()> {
     }
 }
 
-/// Standard error has nowhere to report its own failure.
-pub fn tell(text: impl std::fmt::Display) {
+/// Writes part of a dialogue, with no line end.
+fn tell(text: impl std::fmt::Display) {
     let _ = io::stderr().write_all(text.to_string().as_bytes());
 }
 
 fn report(compiled: &Compiled) -> Result<ExitCode> {
-    compiled
-        .errors()
-        .iter()
-        .for_each(|error| tell(format_args!("{error}\n")));
+    compiled.errors().iter().for_each(complain);
     compiled
         .warnings()
         .iter()
-        .for_each(|warning| tell(format_args!("warning: {warning}\n")));
+        .for_each(|warning| complain(&format_args!("warning: {warning}")));
     let plural = if compiled.count() == 1 { "" } else { "s" };
     print(
         format!(
@@ -181,7 +180,7 @@ fn choose(catalog: Catalog) -> Result<String> {
         let answer = read_answer()?;
         match menu.choose(&answer).and_then(|name| term.command(name)) {
             Ok(()) => return Ok(format!("{}\n", term.environment())),
-            Err(error) if io::stdin().is_terminal() => tell(format_args!("{}\n", error.cause())),
+            Err(error) if io::stdin().is_terminal() => complain(&error.cause()),
             Err(error) => return Err(error),
         }
     }
