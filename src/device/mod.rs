@@ -156,7 +156,13 @@ impl Device {
     /// Queues what must go out before the device closes.
     pub fn finish_output(&mut self) {
         self.terminal.abandon_read(Za::empty());
+        self.leave_screen();
+    }
+
+    /// Has the layer and the spaces leave the screen fit for plain text.
+    pub fn leave_screen(&mut self) {
         self.terminal.leave_screen();
+        self.spaces.leave(&mut self.terminal);
     }
 
     /// Tells the terminal its size.

@@ -35,6 +35,9 @@ pub trait Space: Send {
     /// `name` is in upper case. The arguments are host strings, and an omitted one is empty.
     /// If this calls back into the host and that uses the same space, a new instance serves it.
     fn invoke(&mut self, console: &mut dyn Console, name: &str, args: &[&[u8]]) -> Result<()>;
+
+    /// Undoes what it has done to the terminal, as the device closes or is suspended.
+    fn leave(&mut self, _terminal: &mut Terminal) {}
 }
 
 /// What a [`Space`] acts on: the current device, and the host.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::x364::X364;
 use super::{Console, Space};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Terminal};
 
 const DEFAULT: &str = "%X364";
 
@@ -96,6 +96,13 @@ impl Spaces {
                 device: String::new(),
                 mnemonic: String::new(),
             }),
+        }
+    }
+
+    /// Has every space that was used leave the terminal fit for plain text.
+    pub fn leave(&mut self, terminal: &mut Terminal) {
+        for instance in &mut self.idle {
+            instance.space.leave(terminal);
         }
     }
 

@@ -262,7 +262,7 @@ impl Process {
     pub fn suspend(&mut self) -> Result<()> {
         let principal = &mut self.devices[PRINCIPAL];
         principal.terminal.pause_read();
-        principal.terminal.leave_screen();
+        principal.leave_screen();
         self.drain(PRINCIPAL)?;
         self.devices[PRINCIPAL].release();
         Ok(())

@@ -59,6 +59,11 @@ impl Wire<'_> {
         }
     }
 
+    /// Whether the translation table has this character.
+    pub fn can_send(&self, character: char) -> bool {
+        self.translation.has(character)
+    }
+
     /// Whether the translation table is UTF8.
     pub fn is_utf8(&self) -> bool {
         self.translation.is_utf8()
