@@ -12,6 +12,7 @@
 
 mod device;
 mod error;
+mod gzip;
 mod history_file;
 mod mnemonic;
 mod params;
@@ -24,10 +25,12 @@ mod settings;
 mod store;
 mod strings;
 mod tables;
+mod telnet;
 #[cfg(feature = "termdef")]
 pub mod termdef;
 mod terminal;
 pub mod text_file;
+mod trace;
 mod write;
 
 pub use error::{Error, ErrorKind, Result};
@@ -42,4 +45,5 @@ pub use store::home;
 pub use strings::Strings;
 pub use tables::{Subtype, Tables};
 pub use terminal::Terminal;
+pub use trace::Trace;
 pub use write::{Layer, Wire};

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Instant;
 
-use super::Device;
+use super::{Device, Tap};
 use crate::port;
 use crate::read::Za;
 use crate::{Error, ErrorKind, Progress, Read, Result, Terminal};
@@ -17,12 +17,20 @@ impl Device {
         if !self.wants_input() {
             return false;
         }
-        let terminal = &mut self.terminal;
+        let Self {
+            terminal,
+            gzip,
+            tap,
+            ..
+        } = self;
         let outcome = self.port.read(&mut |bytes, fault| {
             if !fault.is_empty() {
                 terminal.mark_fault(fault);
             }
-            terminal.receive(bytes);
+            match gzip {
+                Some(gzip) => gzip.inflater.push(bytes),
+                None => deliver(bytes, terminal, tap),
+            }
         });
         match outcome {
             Ok(true) => {
@@ -34,16 +42,51 @@ impl Device {
             Err(error) => self.input_failure = Some(input_failure(&error)),
         }
         self.dead = true;
-        self.terminal.end_input();
+        match &mut self.gzip {
+            Some(gzip) => gzip.port_ended = true,
+            None => self.terminal.end_input(),
+        }
         false
     }
 
+    pub(super) fn deliver(&mut self, bytes: &[u8]) {
+        deliver(bytes, &mut self.terminal, &mut self.tap);
+    }
+
+    /// Takes what a port set aside while it waited for its server.
+    pub(super) fn receive_unread(&mut self) {
+        if self.port.has_unread() {
+            self.receive();
+        }
+    }
+
     pub fn wants_input(&self) -> bool {
-        self.terminal.wants_input()
+        match &self.gzip {
+            Some(gzip) => !gzip.port_ended && !gzip.inflater.is_full(),
+            None => self.terminal.wants_input(),
+        }
     }
 
     pub fn input_is_full(&self) -> bool {
-        self.terminal.input_is_full()
+        !self.wants_input() && !self.dead
+    }
+
+    /// Moves a report from the type-ahead to $KEY. See `Terminal::take_report`.
+    pub fn take_report(&mut self, from: &mut u64, final_byte: u8) -> bool {
+        self.trace_taken(true);
+        let found = self.terminal.take_report(from, final_byte);
+        if let Some(tap) = self.tap.as_mut().filter(|_| found) {
+            tap.took_report(self.terminal.key(), self.terminal.type_ahead());
+        }
+        found
+    }
+
+    /// Traces the input that has left the type-ahead since the last call.
+    #[inline]
+    fn trace_taken(&mut self, secret: bool) {
+        if let Some(tap) = &mut self.tap {
+            tap.taken(self.terminal.type_ahead().len(), secret);
+        }
     }
 
     /// Whether to read while no READ is waiting. Input that the program may never ask for is left
@@ -64,7 +107,8 @@ impl Device {
         self.terminal.discard_input();
         // Reading, unlike tcflush, works on every port and still notices Ctrl-S.
         for _ in 0..MAX_BLOCKS {
-            if !self.terminal.traits().keyboard || !self.receive() {
+            if !self.terminal.traits().keyboard || !(self.receive() | (self.inflate() == Ok(true)))
+            {
                 break;
             }
             self.terminal.discard_input();
@@ -91,7 +135,10 @@ impl Device {
     /// Gives the READ the type-ahead, and says whether that ended it.
     #[inline]
     pub fn advance_read(&mut self) -> Result<bool> {
-        self.step(Terminal::advance_read)
+        match self.gzip {
+            Some(_) => self.advance_compressed(),
+            None => self.step(Terminal::advance_read),
+        }
     }
 
     /// Lets time end the READ, once it has had all that has arrived.
@@ -101,7 +148,7 @@ impl Device {
             if self.advance_read()? {
                 return Ok(true);
             }
-            if !more {
+            if !more && !self.has_backlog() {
                 break;
             }
         }
@@ -132,9 +179,15 @@ impl Device {
     }
 
     #[inline]
-    fn step(&mut self, step: impl FnOnce(&mut Terminal) -> Result<bool>) -> Result<bool> {
+    pub(super) fn step(
+        &mut self,
+        step: impl FnOnce(&mut Terminal) -> Result<bool>,
+    ) -> Result<bool> {
         let before = self.terminal.output_position();
+        // What was discarded since the last step may have been meant for a secret READ.
+        self.trace_taken(true);
         let outcome = step(&mut self.terminal);
+        self.trace_taken(self.terminal.is_secret());
         self.note_echo(before);
         if !matches!(outcome, Ok(false)) {
             self.report_status();
@@ -177,6 +230,13 @@ impl Device {
         self.port.restart_output();
         error.on(&self.name)
     }
+}
+
+fn deliver(bytes: &[u8], terminal: &mut Terminal, tap: &mut Option<Box<Tap>>) {
+    if let Some(tap) = tap {
+        tap.received(bytes);
+    }
+    terminal.receive(bytes);
 }
 
 fn input_failure(error: &io::Error) -> Error {

@@ -18,19 +18,39 @@ impl Device {
     /// Applies a plan, all or none. Output should have drained if the plan disturbs it.
     pub fn apply(&mut self, plan: Plan) -> Result<()> {
         self.prepare()?;
+        let lenient = self.terminal.settings().lenient;
+        let gzip = match plan.gzip.map(|on| self.check_gzip(on)) {
+            Some(Err(error)) if !lenient => return Err(error.on(&self.name)),
+            Some(Ok(())) => plan.gzip,
+            _ => None,
+        };
         if plan.line != Line::default() {
             match self.set_line(&plan.line) {
-                Err(_) if self.terminal.settings().lenient => {}
-                outcome => outcome.map_err(|error| error.on(&self.name))?,
+                Err(error) if !lenient => return Err(error.on(&self.name)),
+                _ => {}
             }
-            // A port may have read ahead while it waited for a server's answer.
+            // The modem lines of a terminal server come as input.
             if self.reads_ahead() {
                 self.receive();
             }
             self.report_status();
         }
         self.terminal.commit(plan);
+        if let Some(on) = gzip {
+            self.set_gzip(on);
+        }
+        self.receive_unread();
+        if let Some(tap) = &mut self.tap {
+            tap.remark(format!("$ZMODE {}", self.terminal.zmode()));
+        }
         self.prepare()
+    }
+
+    /// Raises or drops an output line.
+    pub fn signal(&mut self, signal: Signal, on: bool) -> Result<()> {
+        let outcome = self.port.signal(signal, on);
+        self.receive_unread();
+        outcome
     }
 
     fn set_line(&mut self, line: &Line) -> Result<()> {
@@ -39,11 +59,11 @@ impl Device {
             .or((line.flow == Some(Flow::DsrDtr)).then_some(true));
         // DTR goes first, so that a device that it resets is held for as short a time as can be.
         if let Some(on) = dtr {
-            self.port.signal(Signal::Dtr, on)?;
+            self.signal(Signal::Dtr, on)?;
         }
         if let Err(error) = self.port.set_line(line) {
             if dtr.is_some() {
-                self.port.signal(Signal::Dtr, self.dtr())?;
+                self.signal(Signal::Dtr, self.dtr())?;
             }
             return Err(error);
         }
@@ -87,7 +107,12 @@ impl Device {
         if !self.is_paced() {
             return Some(usize::MAX);
         }
-        (!self.line_is_low(Za::DSR) && self.port.queued() == 0).then_some(DSR_BURST)
+        match self.port.terminal_id() {
+            _ if self.line_is_low(Za::DSR) => None,
+            Some(_) => (self.port.queued() == 0).then_some(DSR_BURST),
+            // A terminal server has a buffer that we cannot see, so small pieces gain nothing.
+            None => Some(usize::MAX),
+        }
     }
 
     /// Under DSR/DTR flow control, drops DTR while the type-ahead is full.
@@ -96,12 +121,15 @@ impl Device {
         if self.line.flow == Some(Flow::DsrDtr) && self.throttled == self.terminal.wants_input() {
             self.throttled = !self.throttled;
             // A port that fails here fails on its next read or write too.
-            let _ = self.port.signal(Signal::Dtr, !self.throttled);
+            let _ = self.signal(Signal::Dtr, !self.throttled);
         }
     }
 
     /// How soon to look again, if something that no descriptor signals is awaited.
     pub fn poll_interval(&self) -> Option<Duration> {
+        if self.has_backlog() {
+            return Some(Duration::ZERO);
+        }
         if self.line.flow == Some(Flow::DsrDtr) && self.unsent() > 0 && self.is_paced() {
             return Some(DSR_POLL);
         }

@@ -2,22 +2,31 @@
 //!
 //! `Process` and the multiplexer differ only in how they wait between these steps.
 
+mod compression;
 mod input;
 mod line;
 mod output;
+mod tap;
+
+use compression::Compression;
+use tap::Tap;
 
 use crate::mnemonic::Spaces;
 use crate::params::Line;
 use crate::port::{self, Port, XonXoff};
 use crate::read::Za;
 use crate::terminal::Traits;
-use crate::{Error, ErrorKind, Flow, Result, Settings, Terminal};
+use crate::{Error, ErrorKind, Flow, Result, Settings, Terminal, Trace};
 
 pub(crate) struct Device {
     pub name: String,
     pub terminal: Terminal,
     pub port: Box<dyn Port>,
     pub spaces: Spaces,
+    gzip: Option<Box<Compression>>,
+    /// Output that has left the terminal, compressed or ahead of what is, and waits for the port.
+    staged: Vec<u8>,
+    tap: Option<Box<Tap>>,
     /// The count of disturbances at which the port was made raw; `None` while it is released.
     acquired: Option<u32>,
     /// The line settings asked for so far.
@@ -53,6 +62,9 @@ impl Device {
             echo_apart: port.echo_line().is_some(),
             port,
             spaces: Spaces::default(),
+            gzip: None,
+            staged: Vec::new(),
+            tap: None,
             acquired: None,
             line: Line::default(),
             xon_xoff: None,
@@ -80,8 +92,9 @@ impl Device {
         }
         let wanted = match self.terminal.xon_xoff() && self.terminal.has_byte_controls() {
             true if self.line.flow == Some(Flow::XonXoff) => XonXoff::Both,
-            true => XonXoff::Obey,
-            false => XonXoff::Off,
+            // Compressed data holds every byte.
+            true if self.gzip.is_none() => XonXoff::Obey,
+            _ => XonXoff::Off,
         };
         if self.xon_xoff != Some(wanted) {
             self.xon_xoff = Some(wanted);
@@ -122,6 +135,7 @@ impl Device {
     /// Forgets what OPEN and USE have set.
     pub fn reset(&mut self) {
         self.terminal.reset();
+        self.set_gzip(false);
         self.line = Line::default();
         self.spaces = Spaces::default();
     }
@@ -140,7 +154,7 @@ impl Device {
     pub fn reconnect(&mut self, port: Box<dyn Port>) -> Result<()> {
         self.port = port;
         self.terminal.reopen_input();
-        (self.input_failure, self.dead) = (None, false);
+        (self.input_failure, self.dead, self.gzip) = (None, false, None);
         self.reacquire()?;
         self.line
             .dtr
@@ -157,12 +171,22 @@ impl Device {
     pub fn finish_output(&mut self) {
         self.terminal.abandon_read(Za::empty());
         self.leave_screen();
+        if self.gzip.is_some() {
+            self.finish_stream();
+        }
     }
 
     /// Has the layer and the spaces leave the screen fit for plain text.
     pub fn leave_screen(&mut self) {
         self.terminal.leave_screen();
         self.spaces.leave(&mut self.terminal);
+    }
+
+    /// Starts, replaces or ends the device's trace.
+    pub fn set_trace(&mut self, trace: Option<Trace>) {
+        let (principal, type_ahead) =
+            (self.terminal.traits().principal, self.terminal.type_ahead());
+        self.tap = trace.map(|trace| Box::new(Tap::new(trace, &self.name, principal, type_ahead)));
     }
 
     /// Tells the terminal its size.

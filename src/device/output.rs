@@ -9,7 +9,7 @@ impl Device {
     /// The bytes that have not reached the operating system.
     #[inline]
     pub fn unsent(&self) -> usize {
-        self.terminal.output().len() + self.port.held()
+        self.terminal.output().len() + self.staged.len() + self.port.held()
     }
 
     /// Whether room in the port is all that output is waiting for.
@@ -17,13 +17,13 @@ impl Device {
         self.unsent() > 0 && !self.is_held() && !self.is_paced()
     }
 
-    /// The far end has sent XOFF, and the driver leaves it to us to obey.
+    /// The far end has asked for a pause, and the driver leaves it to us to obey.
     pub fn is_held(&self) -> bool {
-        self.soft_flow && self.terminal.is_held()
+        self.obeys_xoff() && self.terminal.is_held() || self.port.is_suspended()
     }
 
     pub(super) fn obeys_xoff(&self) -> bool {
-        self.soft_flow && self.terminal.xon_xoff()
+        self.soft_flow && self.terminal.xon_xoff() && self.gzip.is_none()
     }
 
     /// Sends what the port will take now. A failure is kept for `take_failure`.
@@ -38,7 +38,14 @@ impl Device {
             self.receive();
         }
         while self.unsent() > 0 && !self.is_held() {
-            let bytes = self.terminal.output();
+            if self.gzip.is_some() && self.staged.is_empty() {
+                self.stage();
+            }
+            let bytes = if self.staged.is_empty() {
+                self.terminal.output()
+            } else {
+                &self.staged
+            };
             let Some(allowed) = self.allowance() else {
                 return;
             };
@@ -46,7 +53,10 @@ impl Device {
             match self.port.write(offered) {
                 Ok(count) => {
                     let port_is_full = count < offered.len() || self.port.held() > 0;
-                    self.terminal.sent(count);
+                    match self.staged.is_empty() {
+                        true => self.hand_over(count),
+                        false => _ = self.staged.drain(..count),
+                    }
                     if port_is_full {
                         return;
                     }
@@ -55,6 +65,14 @@ impl Device {
                 Err(error) => return self.fail(&error),
             }
         }
+    }
+
+    /// Takes the first `count` bytes of the terminal's output as sent.
+    pub(super) fn hand_over(&mut self, count: usize) {
+        if let Some(tap) = &self.tap {
+            tap.sent(&self.terminal.output()[..count]);
+        }
+        self.terminal.sent(count);
     }
 
     #[cold]
@@ -73,7 +91,7 @@ impl Device {
     fn lose_output(&mut self, error: Error) {
         // Echo to a line that has gone is no loss, and must not hide the input that came first.
         let position = self.terminal.output_position();
-        let unsent_from = position - self.terminal.output().len() as u64;
+        let unsent_from = position.saturating_sub(self.unsent() as u64);
         if self.echoed != position || self.written > unsent_from {
             self.output_failure.get_or_insert(error.on(&self.name));
         }
@@ -82,6 +100,7 @@ impl Device {
 
     pub fn discard_output(&mut self) {
         self.terminal.sent(usize::MAX);
+        self.staged.clear();
         self.port.discard_output();
     }
 

@@ -6,6 +6,7 @@ mod descriptor;
 mod flags;
 mod hooks;
 mod marks;
+mod network;
 mod open;
 mod restore;
 mod serial;
@@ -66,6 +67,19 @@ pub(crate) trait Port: Send {
     fn held(&self) -> usize {
         0
     }
+
+    /// Whether `read` has data to give that no descriptor shows.
+    fn has_unread(&self) -> bool {
+        false
+    }
+
+    /// Whether the far end has asked, outside the data, for a pause in output.
+    fn is_suspended(&self) -> bool {
+        false
+    }
+
+    /// Takes leave of the far end once all output is sent. It may wait a moment.
+    fn part(&mut self) {}
 
     /// Bytes that the operating system has taken and not yet sent.
     fn queued(&self) -> usize {

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use nix::libc;
 
+use super::network::Network;
 use super::tty::{self, Request};
 use super::{Descriptor, Port};
 use crate::terminal::Traits;
@@ -39,15 +40,22 @@ impl Refusal {
     }
 }
 
-/// Opens `name`. `is_ours` says whether this process has a terminal open under another name.
+/// Opens `name`, waiting about `patience` for a server.
+///
+/// `is_ours` says whether this process has a terminal open under another name.
 pub(crate) fn open(
     name: &str,
-    _patience: Duration,
+    patience: Duration,
     is_ours: impl Fn(u32) -> bool,
 ) -> Result<(Box<dyn Port>, Traits), Refusal> {
     if name.is_empty() || name.contains('\0') || name.chars().count() > MAX_NAME {
         let cause = format!("a device name has 1 to {MAX_NAME} characters, none of them NUL");
         return Err(Refusal::for_good(cause));
+    }
+    if let Some((scheme, address)) = name.split_once("://") {
+        let port = Network::connect(scheme, address, patience)?;
+        let traits = port.traits();
+        return Ok((Box::new(port), traits));
     }
     // The chapter writes one name with a slash at its end.
     let path = name

@@ -14,7 +14,7 @@ use crate::device::Device;
 use crate::mnemonic::Registry;
 use crate::port::{Clock, Descriptor, Port, SystemClock};
 use crate::terminal::Traits;
-use crate::{Error, Result, Settings, Tables, Terminal, Waker};
+use crate::{Error, Result, Settings, Tables, Terminal, Trace, Waker};
 
 /// The index of the principal device, which is always in the table.
 const PRINCIPAL: usize = 0;
@@ -51,6 +51,8 @@ pub struct Process {
     /// The device on which a wait for output was interrupted.
     stalled: Option<String>,
     obstacle: Option<Error>,
+    /// The trace that newly opened devices get.
+    trace: Option<Trace>,
     /// The READ in progress sets $TEST.
     read_is_timed: bool,
 }
@@ -102,6 +104,7 @@ impl Process {
             next_round: 0,
             stalled: None,
             obstacle: None,
+            trace: None,
             read_is_timed: false,
         }
     }
@@ -165,6 +168,32 @@ impl Process {
     #[inline]
     pub fn set_test(&mut self, value: bool) {
         self.test = value;
+    }
+
+    /// $ZEOS: the latest READ reached the end of a /GZIP stream.
+    pub fn zeos(&self) -> bool {
+        self.devices[self.current].at_stream_end()
+    }
+
+    /// Starts or ends the trace of one open device.
+    ///
+    /// ```no_run
+    /// let mut process = mtty::Process::new(Default::default());
+    /// process.trace("0", Some(mtty::Trace::create("keyboard.trace")?))?;
+    /// # Ok::<(), mtty::Error>(())
+    /// ```
+    pub fn trace(&mut self, name: &str, trace: Option<Trace>) -> Result<()> {
+        let index = self.find_open(name)?;
+        self.devices[index].set_trace(trace);
+        Ok(())
+    }
+
+    /// Starts or ends the trace of every device, those opened later too.
+    pub fn trace_all(&mut self, trace: Option<Trace>) {
+        self.devices
+            .iter_mut()
+            .for_each(|device| device.set_trace(trace.clone()));
+        self.trace = trace;
     }
 
     /// BREAK 1 and BREAK 0: whether Ctrl-C on the principal device interrupts.

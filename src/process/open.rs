@@ -20,7 +20,8 @@ const HANG_UP: Duration = Duration::from_secs(2);
 impl Process {
     /// OPEN. It tries until it succeeds or `timeout` has passed, and with a timeout sets $TEST.
     ///
-    /// `name` is the path of a terminal, or `0` for the principal device. If the device is open
+    /// `name` is the path of a terminal, `tcp://`, `telnet://` or `rfc2217://` with a host and
+    /// port, or `0` for the principal device. If the device is open
     /// already, the parameters apply as in USE; if it has hung up, it is opened afresh first.
     /// Ctrl-C on the principal device ends the wait with `<NOTOPEN>`.
     pub fn open(&mut self, name: &str, params: &Params, timeout: Option<Duration>) -> Result<bool> {
@@ -54,10 +55,8 @@ impl Process {
 
     /// USE: applies the parameters and makes the device current.
     pub fn use_device(&mut self, name: &str, params: &Params) -> Result<()> {
-        let not_open = || Error::new(ErrorKind::NotOpen, "it has not been opened");
-        self.find(name)
-            .ok_or_else(not_open)
-            .and_then(|index| self.apply(index, Command::Use, params))
+        let index = self.find_open(name)?;
+        self.apply(index, Command::Use, params)
             .map_err(|error| error.on(name))
     }
 
@@ -76,6 +75,7 @@ impl Process {
                 Err(error)
             }
             outcome => {
+                self.devices[index].port.part();
                 self.remove(index);
                 outcome
             }
@@ -88,6 +88,7 @@ impl Process {
         for index in (0..self.devices.len()).rev() {
             self.devices[index].finish_output();
             outcome = outcome.and(self.drain(index));
+            self.devices[index].port.part();
             self.remove(index);
         }
         outcome
@@ -98,6 +99,11 @@ impl Process {
             "0" => Some(PRINCIPAL),
             _ => self.devices.iter().position(|device| device.name == name),
         }
+    }
+
+    pub(super) fn find_open(&self, name: &str) -> Result<usize> {
+        let not_open = || Error::new(ErrorKind::NotOpen, "it has not been opened").on(name);
+        self.find(name).ok_or_else(not_open)
     }
 
     fn remove(&mut self, index: usize) {
@@ -213,6 +219,7 @@ impl Process {
         self.devices
             .push(Device::new(name.to_owned(), port, traits, self.settings));
         let index = self.devices.len() - 1;
+        self.devices[index].set_trace(self.trace.clone());
         self.apply(index, Command::Open, params)
             .inspect_err(|_| self.remove(index))
     }
@@ -294,8 +301,8 @@ impl Process {
         [during, after]: [bool; 2],
         length: Duration,
     ) -> Result<()> {
-        self.devices[index].port.signal(signal, during)?;
+        self.devices[index].signal(signal, during)?;
         let waited = self.pause(index, length);
-        self.devices[index].port.signal(signal, after).and(waited)
+        self.devices[index].signal(signal, after).and(waited)
     }
 }

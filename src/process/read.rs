@@ -104,7 +104,7 @@ impl Process {
             self.wait(self.current, Wait::Input, deadline)?;
             let expired = deadline.is_some_and(|deadline| deadline <= self.clock.now());
             let device = self.device();
-            if device.terminal.take_report(&mut from, final_byte) {
+            if device.take_report(&mut from, final_byte) {
                 return Ok(true);
             }
             device.check_interrupt()?;

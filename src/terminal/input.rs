@@ -34,8 +34,10 @@ impl Terminal {
         !self.type_ahead.ended && !self.type_ahead.is_full()
     }
 
-    pub(crate) fn input_is_full(&self) -> bool {
-        self.type_ahead.is_full()
+    /// Whether the S protocol is on.
+    #[inline]
+    pub(crate) fn is_secret(&self) -> bool {
+        self.modes.has(Letters::S)
     }
 
     /// The bytes that have arrived and that no READ has taken.

@@ -1,0 +1,151 @@
+//! /GZIP on a device.
+//!
+//! Input is inflated only as READs ask for it. That bounds memory on any input, and leaves what
+//! follows a stream untouched for /GZIP=0.
+
+use super::Device;
+use crate::gzip::{Deflater, Inflater};
+use crate::read::Za;
+use crate::{Error, ErrorKind, Result, Terminal};
+
+pub(super) struct Compression {
+    pub inflater: Inflater,
+    pub deflater: Deflater,
+    /// The port's input has ended, though some may still be uninflated.
+    pub port_ended: bool,
+    /// $ZEOS. It changes only in a READ, so a program that tests it never then waits in vain.
+    pub at_end: bool,
+}
+
+impl Device {
+    /// Refuses to leave a stream half read.
+    pub(super) fn check_gzip(&mut self, on: bool) -> Result<()> {
+        let Some(gzip) = self.gzip.as_ref().filter(|_| !on) else {
+            return Ok(());
+        };
+        if gzip.inflater.is_inside_stream() {
+            // The stream's last bytes may have come since the last READ.
+            self.receive();
+            let _ = self.inflate();
+        }
+        if self
+            .gzip
+            .as_ref()
+            .is_some_and(|gzip| gzip.inflater.is_inside_stream())
+        {
+            let cause = "/GZIP=0 in the middle of a compressed stream: READ until $ZEOS is 1";
+            return Err(Error::new(ErrorKind::Translate, cause));
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_gzip(&mut self, on: bool) {
+        if on == self.gzip.is_some() {
+            return;
+        }
+        self.finish_stream();
+        if let Some(gzip) = self.gzip.take() {
+            self.deliver(gzip.inflater.unused());
+            if gzip.port_ended {
+                self.terminal.end_input();
+            }
+        } else {
+            self.terminal.reopen_input();
+            self.gzip = Some(Box::new(Compression {
+                inflater: Inflater::new(self.terminal.take_type_ahead()),
+                deflater: Deflater::default(),
+                port_ended: self.dead,
+                at_end: false,
+            }));
+        }
+    }
+
+    /// Stages all output, and the end of the compressed stream if there is one.
+    pub(super) fn finish_stream(&mut self) {
+        self.stage();
+        if let Some(gzip) = &mut self.gzip {
+            gzip.deflater.finish(&mut self.staged);
+        }
+    }
+
+    /// Moves the terminal's output to `staged`, compressed if /GZIP is on.
+    pub(super) fn stage(&mut self) {
+        let output = self.terminal.output();
+        match &mut self.gzip {
+            Some(gzip) => gzip.deflater.write(output, &mut self.staged),
+            None => self.staged.extend_from_slice(output),
+        }
+        self.hand_over(output.len());
+    }
+
+    /// Inflates one block into the type-ahead, and says whether it gave anything.
+    pub(super) fn inflate(&mut self) -> Result<bool> {
+        let Some(mut gzip) = self.gzip.take() else {
+            return Ok(false);
+        };
+        let before = self.terminal.type_ahead().len();
+        let outcome = gzip.inflater.step(|bytes| self.deliver(bytes));
+        self.gzip = Some(gzip);
+        outcome.map(|()| self.terminal.type_ahead().len() > before)
+    }
+
+    /// `advance_read` under /GZIP.
+    pub(super) fn advance_compressed(&mut self) -> Result<bool> {
+        if let Some(gzip) = self.gzip.as_mut().filter(|gzip| gzip.at_end) {
+            gzip.inflater.restart();
+            gzip.at_end = false;
+        }
+        let mut done = self.step(Terminal::advance_read)?;
+        if !done && !self.terminal.output_is_full() {
+            self.inflate().map_err(|error| {
+                self.terminal.abandon_read(Za::IO_ERROR);
+                error.on(&self.name)
+            })?;
+            done = self.step(Terminal::advance_read)?;
+        }
+        if done && self.terminal.type_ahead().is_empty() {
+            // The stream may end right here. A fault is left for the next READ.
+            let _ = self.inflate();
+        }
+        self.note_stream_end(done)
+    }
+
+    /// Ends the READ if it has reached the end of the stream, or of all input.
+    fn note_stream_end(&mut self, done: bool) -> Result<bool> {
+        let Some(gzip) = &mut self.gzip else {
+            return Ok(done);
+        };
+        if gzip.inflater.has_ended() {
+            gzip.at_end = self.terminal.type_ahead().is_empty();
+            if gzip.at_end {
+                self.terminal.abandon_read(Za::empty());
+            }
+            return Ok(done || gzip.at_end);
+        }
+        if done || !gzip.port_ended || !gzip.inflater.is_starved() {
+            return Ok(done);
+        }
+        if gzip.inflater.is_inside_stream() {
+            let cause = "the input ended in the middle of a compressed stream";
+            self.input_failure
+                .get_or_insert(Error::new(ErrorKind::EndOfFile, cause));
+        }
+        self.terminal.end_input();
+        self.step(Terminal::advance_read)
+    }
+
+    /// Whether a READ could get more without anything arriving.
+    pub(super) fn has_backlog(&self) -> bool {
+        let ready = self.terminal.is_reading() && !self.terminal.output_is_full();
+        ready
+            && self
+                .gzip
+                .as_ref()
+                .is_some_and(|gzip| !gzip.inflater.is_starved())
+    }
+
+    /// $ZEOS.
+    pub fn at_stream_end(&self) -> bool {
+        self.gzip.as_ref().is_some_and(|gzip| gzip.at_end)
+    }
+}
