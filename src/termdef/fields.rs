@@ -10,7 +10,7 @@ use super::source::{Entry, count_lines};
 use super::{Definition, code, escape, refusal};
 use crate::{Error, Result};
 
-/// The longest source of one entry, comments aside. Real ones reach 6 KiB.
+/// The longest source of one entry, comments aside. Those of ncurses stay under 5 KiB.
 const MAX_ENTRY: usize = 64 << 10;
 /// The most names, and the most `use=` fields, in one entry.
 const MAX_NAMES: usize = 64;

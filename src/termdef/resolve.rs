@@ -10,11 +10,11 @@ use super::source::Entry;
 use super::{Definition, refusal};
 use crate::{Error, Result};
 
-/// The longest chain of `use=`. Real ones reach 9.
+/// The longest chain of `use=`.
 const MAX_DEPTH: usize = 32;
 /// The most entries in one compilation. All of ncurses has about 1,800.
 const MAX_ENTRIES: usize = 10_000;
-/// The most that one compilation may parse and produce, in bytes. All of ncurses takes about a third.
+/// The most that one compilation may parse and produce, in bytes.
 const MAX_WORK: usize = 32 << 20;
 /// What a capability counts for, beyond its name and value.
 const CAPABILITY_COST: usize = 16;
@@ -29,6 +29,8 @@ pub(super) struct Resolver<'a> {
     /// The last entry with each upper-case name.
     by_name: HashMap<String, usize>,
     resolved: HashMap<usize, Resolved>,
+    /// What the catalog has answered so far.
+    found: HashMap<String, Result<Rc<Definition>>>,
     /// The entries being resolved, outermost first.
     chain: Vec<usize>,
     work: usize,
@@ -41,6 +43,7 @@ impl<'a> Resolver<'a> {
             entries: Vec::new(),
             by_name: HashMap::new(),
             resolved: HashMap::new(),
+            found: HashMap::new(),
             chain: Vec::new(),
             work: 0,
         }
@@ -141,15 +144,23 @@ impl<'a> Resolver<'a> {
                 )));
             }
             Some(index) => self.entry(index)?,
-            None => (Rc::new(self.catalog.find(name)?.0), 0),
+            None => (self.look_up(name)?, 0),
         };
         if depth >= MAX_DEPTH {
             return Err(too_deep());
         }
         // Merging costs time even when it adds nothing.
-        self.work += base.capabilities.len();
+        self.work += base.capabilities.len() * CAPABILITY_COST;
         self.check_work()?;
         Ok((base, depth))
+    }
+
+    fn look_up(&mut self, name: &str) -> Result<Rc<Definition>> {
+        let find = || Ok(Rc::new(self.catalog.find(name)?.0));
+        self.found
+            .entry(name.to_owned())
+            .or_insert_with(find)
+            .clone()
     }
 
     fn use_loop(&self, index: usize) -> Error {
