@@ -9,6 +9,7 @@ mod errors;
 mod expressions;
 mod files;
 mod limits;
+mod prompt;
 mod usage;
 
 use std::fs::{self, File};

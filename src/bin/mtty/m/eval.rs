@@ -75,6 +75,14 @@ impl Machine {
         self.eval(condition)?.truth()
     }
 
+    #[inline]
+    pub(super) fn integer(&mut self, expr: &Expr) -> Result<i64> {
+        match expr {
+            Expr::Literal(value) => value.integer(),
+            _ => self.eval(expr)?.integer(),
+        }
+    }
+
     pub(super) fn eval_some(&mut self, expr: Option<&Expr>) -> Result<Option<Value>> {
         expr.map(|expr| self.eval(expr)).transpose()
     }

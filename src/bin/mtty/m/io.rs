@@ -12,18 +12,19 @@ const KEYWORD_ADVICE: &str = "a keyword parameter begins with a slash, as in /MA
 impl Machine {
     pub(super) fn run_io(&mut self, io: &Io) -> Result<()> {
         match io {
+            Io::Write(Expr::Literal(value)) => self.write(value)?,
             Io::Write(expr) => {
                 let value = self.eval(expr)?;
                 self.write(&value)?;
             }
             Io::WriteCode(code) => {
-                let code = self.eval(code)?.integer()?;
+                let code = self.integer(code)?;
                 self.process.write_code(code)?;
             }
             Io::NewLine => self.process.new_line()?,
             Io::FormFeed => self.process.form_feed()?,
             Io::Tab(column) => {
-                let column = self.eval(column)?.integer()?;
+                let column = self.integer(column)?;
                 self.process.tab(column)?;
             }
             Io::Mnemonic(name, arguments) => self.mnemonic(name, arguments)?,
@@ -44,7 +45,7 @@ impl Machine {
                 let time = self.eval(seconds)?.number()?.duration();
                 self.process.hang(time)?;
             }
-            Io::Break(switch) => match self.eval(switch)?.integer()? {
+            Io::Break(switch) => match self.integer(switch)? {
                 on @ (0 | 1) => self.process.set_break(on == 1),
                 other => {
                     return Err(Fault::new(

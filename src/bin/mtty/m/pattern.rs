@@ -8,6 +8,8 @@ use super::fault::{Fault, Result};
 
 /// The most positions that one match may try.
 const MAX_STEPS: usize = 5_000_000;
+/// Trying a long literal counts as several steps.
+const BYTES_A_STEP: usize = 64;
 
 /// The pattern codes: alphabetic, control, everything, lower case, numeric, punctuation, upper case.
 pub const CODES: &str = "ACELNPU";
@@ -77,7 +79,11 @@ impl Matcher<'_> {
 
     /// Where one `unit` can end if it begins at any of `starts`, in order.
     fn once(&mut self, unit: &Unit, starts: &[usize]) -> Result<Vec<usize>> {
-        self.steps += starts.len() + 1;
+        let weight = match unit {
+            Unit::Codes(text) | Unit::Literal(text) => 1 + text.len() / BYTES_A_STEP,
+            Unit::Alternatives(_) => 1,
+        };
+        self.steps += starts.len() * weight + 1;
         if self.steps > MAX_STEPS {
             let cause = format!("a pattern match needs more than {MAX_STEPS} steps");
             return Err(Fault::new("<COMPLEX PATTERN>", cause));

@@ -236,7 +236,7 @@ impl Machine {
             }
         };
         if let Some(offset) = &entry.offset {
-            let offset = self.eval(offset)?.integer()?;
+            let offset = self.integer(offset)?;
             let negative =
                 |_| Fault::new("<NOLINE>", format!("the line offset {offset} is negative"));
             location.offset = Some(offset.try_into().map_err(negative)?);
