@@ -9,14 +9,15 @@ use mtty::{Params, Process};
 use nix::sys::signal::SigSet;
 
 use crate::m::{self, Fault, Machine};
+use crate::options::Setup;
 
 /// Runs `job`, and reports its errors once the terminal is as it was found.
 pub fn run(
-    process: impl FnOnce() -> mtty::Result<Process> + Send,
+    process: impl FnOnce() -> mtty::Result<Setup> + Send,
     job: impl FnOnce(&mut Machine) -> m::Result<()> + Send,
 ) -> ExitCode {
     let life = || match process() {
-        Ok(process) => live(process, job),
+        Ok(setup) => live(setup, job),
         Err(error) => vec![error.into()],
     };
     // The main thread's stack is whatever `ulimit` says, and the interpreter needs to know its own.
@@ -49,8 +50,20 @@ pub fn complain(message: &impl Display) {
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }
 
-fn live(process: Process, job: impl FnOnce(&mut Machine) -> m::Result<()>) -> Vec<Fault> {
+/// Prints on standard error while the terminal may be raw, and its cursor `mid_line`.
+pub fn notify(message: &str, mid_line: bool) {
+    match io::stderr().is_terminal() {
+        true => complain(&format_args!(
+            "{}{message}\r",
+            if mid_line { "\r\n" } else { "" }
+        )),
+        false => complain(&message),
+    }
+}
+
+fn live((process, trace): Setup, job: impl FnOnce(&mut Machine) -> m::Result<()>) -> Vec<Fault> {
     let mut machine = Machine::new(process);
+    machine.process.trace_all(trace.clone());
     let outcome = begin(&mut machine.process)
         .map_err(Fault::from)
         .and_then(|()| job(&mut machine));
@@ -61,7 +74,13 @@ fn live(process: Process, job: impl FnOnce(&mut Machine) -> m::Result<()>) -> Ve
         .collect();
     let flushed = flush_principal(&mut machine, !faults.is_empty());
     let closed = machine.process.close_all().map_err(Fault::from);
-    for fault in [flushed, closed].into_iter().filter_map(Result::err) {
+    let traced = trace
+        .map_or(Ok(()), |trace| trace.check())
+        .map_err(Fault::from);
+    for fault in [flushed, closed, traced]
+        .into_iter()
+        .filter_map(Result::err)
+    {
         // A device that has failed will fail again, and once is enough to say so.
         if !faults.iter().any(|earlier| earlier.repeats(&fault)) {
             faults.push(fault);

@@ -4,6 +4,7 @@ mod host;
 mod keys;
 mod m;
 mod options;
+mod ports;
 mod prompt;
 mod term;
 
@@ -35,6 +36,8 @@ enum Command {
     /// Take a guided tour of READ on this terminal
     Demo,
     Keys(keys::Arguments),
+    /// List the serial ports, without opening any
+    Ports,
     Term(term::Arguments),
 }
 
@@ -71,6 +74,7 @@ fn main() -> ExitCode {
             |machine| machine.run_code("demo.m", DEMO),
         ),
         Some(Command::Keys(arguments)) => status(keys::run(arguments)),
+        Some(Command::Ports) => status(ports::run()),
         Some(Command::Term(arguments)) => status(term::run(arguments)),
     }
 }

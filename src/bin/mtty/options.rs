@@ -4,9 +4,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum, value_parser};
-use mtty::{Process, Settings, Strings};
+use mtty::{Process, Settings, Strings, Trace};
 
 use crate::m::MAX_STRING;
+
+/// A process, and the trace that its devices are to write.
+pub type Setup = (Process, Option<Trace>);
 
 #[derive(Args)]
 #[command(next_help_heading = "Settings")]
@@ -14,6 +17,12 @@ pub struct Options {
     /// Load $X/$Y tables, translation tables and subtypes from FILE (repeatable)
     #[arg(long, value_name = "FILE")]
     table: Vec<PathBuf>,
+    /// Record what every device sends and receives, with times, in FILE
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// Do not mask the principal device's secret (S) input in the trace
+    #[arg(long, requires = "trace")]
+    trace_secrets: bool,
     /// Skip a bad device parameter instead of raising an error
     #[arg(long)]
     lenient: bool,
@@ -66,7 +75,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Options {
     /// A process with these settings and tables. No device has been touched.
-    pub fn process(&self, programmer_mode: bool) -> mtty::Result<Process> {
+    pub fn process(&self, programmer_mode: bool) -> mtty::Result<Setup> {
         let mut settings = Settings::default();
         settings.programmer_mode = programmer_mode;
         settings.lenient = self.lenient;
@@ -92,6 +101,10 @@ impl Options {
         for path in &self.table {
             process.tables_mut().load(path)?;
         }
-        Ok(process)
+        let trace = self.trace.as_ref().map(Trace::create).transpose()?;
+        Ok((
+            process,
+            trace.map(|trace| trace.reveal_secrets(self.trace_secrets)),
+        ))
     }
 }

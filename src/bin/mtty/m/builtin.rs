@@ -38,6 +38,7 @@ pub static SPECIALS: &[Special] = &[
     Special { names: ["Y", "Y"], get: |m| Ok(i64::from(m.process.terminal().y()).into()), set: Some(set_y) },
     Special { names: ["ZA", "ZA"], get: |m| Ok(i64::from(m.process.terminal().za()).into()), set: None },
     Special { names: ["ZB", "ZB"], get: |m| Value::text(m.process.terminal().zb()), set: None },
+    Special { names: ["ZEOS", "ZEOS"], get: |m| Ok(m.process.zeos().into()), set: None },
     Special { names: ["ZERROR", "ZE"], get: |m| m.string(&m.zerror), set: Some(set_zerror) },
     Special { names: ["ZHOROLOG", "ZH"], get: zhorolog, set: None },
     Special { names: ["ZMODE", "ZM"], get: |m| m.string(&m.process.terminal().zmode()), set: None },

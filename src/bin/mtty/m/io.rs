@@ -1,5 +1,7 @@
 //! The input and output commands: each evaluates its arguments and calls the library.
 
+use std::time::{Duration, Instant};
+
 use mtty::{Param, Params, Read};
 
 use super::Machine;
@@ -112,8 +114,36 @@ impl Machine {
             .map(|seconds| seconds.number())
             .transpose()?
             .map(|n| n.duration());
-        self.process.open(&self.text(&name), &params, timeout)?;
+        self.open_aloud(&self.text(&name), &params, timeout)
+    }
+
+    /// OPEN that tells the user what it is waiting for, or why it gave up.
+    fn open_aloud(&mut self, name: &str, params: &Params, timeout: Option<Duration>) -> Result<()> {
+        const SILENCE: Duration = Duration::from_millis(300);
+        let (test, began) = (self.process.test(), Instant::now());
+        let first = timeout.map_or(SILENCE, |timeout| timeout.min(SILENCE));
+        if !self.process.open(name, params, Some(first))? {
+            let left = timeout.map(|timeout| timeout.saturating_sub(began.elapsed()));
+            let waits = left != Some(Duration::ZERO);
+            self.tell_obstacle(name, if waits { "is waiting" } else { "timed out" });
+            if waits {
+                self.process.open(name, params, left)?;
+            }
+        }
+        if timeout.is_none() {
+            self.process.set_test(test);
+        }
         Ok(())
+    }
+
+    fn tell_obstacle(&mut self, name: &str, state: &str) {
+        let cause = self.process.obstacle().map_or("", mtty::Error::cause);
+        let notice = format!("mtty: OPEN {name:?} {state}: {cause}");
+        // A loop that polls a device is told once.
+        if notice != self.notice {
+            crate::host::notify(&notice, self.process.terminal().x() > 0);
+            self.notice = notice;
+        }
     }
 
     fn params(&mut self, parameters: &[Parameter]) -> Result<Params> {

@@ -54,6 +54,8 @@ pub struct Machine {
     /// The digits of a number being written, likewise.
     digits: Vec<u8>,
     zerror: String,
+    /// What the user was last told about an OPEN.
+    notice: String,
     /// How often `<DSCON>` has reached a $ZTRAP.
     hangups: usize,
     started: Instant,
@@ -81,6 +83,7 @@ impl Machine {
             arguments: Vec::new(),
             digits: Vec::new(),
             zerror: String::new(),
+            notice: String::new(),
             hangups: 0,
             started: Instant::now(),
             space_fault: None,
