@@ -29,6 +29,8 @@ mod telnet;
 #[cfg(feature = "termdef")]
 pub mod termdef;
 mod terminal;
+#[cfg(feature = "testing")]
+pub mod testing;
 pub mod text_file;
 mod trace;
 mod write;

@@ -1,0 +1,182 @@
+//! Byte strings, and the notation that names their control characters and keys.
+
+use std::fmt::{self, Write};
+use std::ops::Deref;
+
+const CONTROLS: [&str; 32] = [
+    "NUL", "SOH", "STX", "ETX", "EOT", "ENQ", "ACK", "BEL", "BS", "TAB", "LF", "VT", "FF", "CR",
+    "SO", "SI", "DLE", "XON", "DC2", "XOFF", "DC4", "NAK", "SYN", "ETB", "CAN", "EM", "SUB", "ESC",
+    "FS", "GS", "RS", "US",
+];
+
+/// The other names. Keys send what xterm's do.
+const NAMES: [(&str, &str); 32] = [
+    ("LT", "<"),
+    ("DEL", "\x7f"),
+    ("HT", "\t"),
+    ("DC1", "\x11"),
+    ("DC3", "\x13"),
+    ("Space", " "),
+    ("Enter", "\r"),
+    ("Return", "\r"),
+    ("Backspace", "\x7f"),
+    ("BackTab", "\x1b[Z"),
+    ("Up", "\x1b[A"),
+    ("Down", "\x1b[B"),
+    ("Right", "\x1b[C"),
+    ("Left", "\x1b[D"),
+    ("Home", "\x1b[H"),
+    ("End", "\x1b[F"),
+    ("Insert", "\x1b[2~"),
+    ("Delete", "\x1b[3~"),
+    ("PageUp", "\x1b[5~"),
+    ("PageDown", "\x1b[6~"),
+    ("F1", "\x1bOP"),
+    ("F2", "\x1bOQ"),
+    ("F3", "\x1bOR"),
+    ("F4", "\x1bOS"),
+    ("F5", "\x1b[15~"),
+    ("F6", "\x1b[17~"),
+    ("F7", "\x1b[18~"),
+    ("F8", "\x1b[19~"),
+    ("F9", "\x1b[20~"),
+    ("F10", "\x1b[21~"),
+    ("F11", "\x1b[23~"),
+    ("F12", "\x1b[24~"),
+];
+
+/// No name is longer than this.
+const MAX_NAME: usize = 12;
+
+/// Bytes that compare with any string, and show with their control characters named.
+///
+/// ```
+/// let bytes = mtty::testing::Bytes::parse("a<Up><Ctrl-C><xFF>");
+/// assert_eq!(bytes, b"a\x1b[A\x03\xff");
+/// assert_eq!(bytes.to_string(), "a<ESC>[A<ETX><xFF>");
+/// ```
+#[derive(Clone, Default, Eq)]
+pub struct Bytes(pub(super) Vec<u8>);
+
+impl Bytes {
+    /// Reads text with names in it, in any case. Brackets around anything else are plain text.
+    ///
+    /// The names are ASCII's, such as `<CR>`, `<ESC>` and `<DEL>`; `<XON>` and `<XOFF>`;
+    /// `<Ctrl-A>`; `<x9B>` for any byte; `<LT>` for `<`; and the keys `<Enter>`, `<Backspace>`,
+    /// `<Space>`, `<BackTab>`, `<Up>`, `<Down>`, `<Left>`, `<Right>`, `<Home>`, `<End>`, `<Insert>`,
+    /// `<Delete>`, `<PageUp>`, `<PageDown>` and `<F1>` to `<F12>`, as xterm sends them.
+    pub fn parse(mut text: &str) -> Self {
+        let mut bytes = Vec::new();
+        while let Some((before, after)) = text.split_once('<') {
+            bytes.extend(before.bytes());
+            text = after;
+            match name_at(after).and_then(|name| Some((name, lookup(name)?))) {
+                Some((name, named)) => {
+                    bytes.extend(named);
+                    text = &after[name.len() + 1..];
+                }
+                None => bytes.push(b'<'),
+            }
+        }
+        bytes.extend(text.bytes());
+        Self(bytes)
+    }
+
+    /// The same as [`parse`](Self::parse), but what looks like a name must be one.
+    pub fn parse_keys(text: &str) -> crate::Result<Self> {
+        let mut names = text.split('<').skip(1).filter_map(name_at);
+        match names.find(|name| lookup(name).is_none()) {
+            None => Ok(Self::parse(text)),
+            Some(name) => Err(crate::Error::new(
+                crate::ErrorKind::Syntax,
+                format!("no key is named <{name}>; to type that text, write <LT>{name}>"),
+            )),
+        }
+    }
+
+    /// Whether `part` occurs in these bytes.
+    pub fn contains(&self, part: impl AsRef<[u8]>) -> bool {
+        memchr::memmem::find(&self.0, part.as_ref()).is_some()
+    }
+}
+
+/// The word before the `>`, given the text after a `<`.
+fn name_at(text: &str) -> Option<&str> {
+    let end = text.bytes().take(MAX_NAME + 1).position(|b| b == b'>')?;
+    let name = &text[..end];
+    let is_word = name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-');
+    (is_word || lookup(name).is_some()).then_some(name)
+}
+
+fn lookup(name: &str) -> Option<Vec<u8>> {
+    if let Some(code) = CONTROLS.iter().position(|n| n.eq_ignore_ascii_case(name)) {
+        return Some(vec![code as u8]);
+    }
+    if let Some((_, bytes)) = NAMES.iter().find(|(n, _)| n.eq_ignore_ascii_case(name)) {
+        return Some(bytes.as_bytes().into());
+    }
+    let digit = |byte: u8| char::from(byte).to_digit(16);
+    match *name.to_ascii_uppercase().as_bytes() {
+        [b'C', b'T', b'R', b'L', b'-', key @ b'@'..=b'_'] => Some(vec![key - b'@']),
+        [b'X', high, low] => Some(vec![(digit(high)? * 16 + digit(low)?) as u8]),
+        _ => None,
+    }
+}
+
+impl fmt::Display for Bytes {
+    /// What this writes, [`Bytes::parse_keys`] reads back.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let hex = |f: &mut fmt::Formatter<'_>, bytes: &[u8]| {
+            bytes.iter().try_for_each(|byte| write!(f, "<x{byte:02X}>"))
+        };
+        for chunk in self.0.utf8_chunks() {
+            let text = chunk.valid();
+            for (at, c) in text.char_indices() {
+                match c {
+                    '\0'..' ' => write!(f, "<{}>", CONTROLS[c as usize])?,
+                    '\x7f' => f.write_str("<DEL>")?,
+                    '\u{80}'..='\u{9f}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}' => {
+                        hex(f, c.encode_utf8(&mut [0; 4]).as_bytes())?;
+                    }
+                    '<' if name_at(&text[at + 1..]).is_some() => f.write_str("<LT>")?,
+                    _ => f.write_char(c)?,
+                }
+            }
+            hex(f, chunk.invalid())?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\"{self}\"")
+    }
+}
+
+impl<T: AsRef<[u8]> + ?Sized> PartialEq<T> for Bytes {
+    fn eq(&self, other: &T) -> bool {
+        self.0 == other.as_ref()
+    }
+}
+
+impl AsRef<[u8]> for Bytes {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl From<&[u8]> for Bytes {
+    fn from(bytes: &[u8]) -> Self {
+        Self(bytes.to_vec())
+    }
+}

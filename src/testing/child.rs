@@ -1,0 +1,159 @@
+//! A child process on a pty, which is never left running or unreaped.
+
+use std::fs::File;
+use std::io::{self, PipeReader, Read};
+use std::os::fd::AsRawFd;
+use std::os::unix::process::CommandExt;
+use std::process::{self, Command, ExitStatus};
+
+use nix::errno::Errno;
+use nix::fcntl::{FcntlArg, OFlag, fcntl};
+use nix::libc;
+use nix::sys::signal::{Signal, kill, killpg};
+use nix::sys::wait::{Id, WaitPidFlag, WaitStatus, waitid};
+use nix::unistd::{Pid, setsid};
+
+use super::activity;
+
+/// The most standard error that is kept. The rest is read and dropped.
+const MAX_STDERR: usize = 1 << 20;
+
+bitflags::bitflags! {
+    /// How a child is joined to a pty. The default is all but `STDERR`.
+    ///
+    /// Input and output that are not on the pty stay as the `Command` has them.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct Attach: u8 {
+        /// Standard input is the pty.
+        const STDIN = 1;
+        /// Standard output is the pty.
+        const STDOUT = 2;
+        /// Standard error is the pty. Otherwise it goes to [`Exit::stderr`].
+        const STDERR = 4;
+        /// The pty is the controlling terminal. Otherwise there is none.
+        const CONTROLLING = 8;
+    }
+}
+
+impl Default for Attach {
+    fn default() -> Self {
+        Self::all() - Self::STDERR
+    }
+}
+
+/// How a child ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Exit {
+    /// Its exit code, or the signal that ended it.
+    pub status: ExitStatus,
+    /// The first MiB that it wrote to standard error.
+    pub stderr: String,
+}
+
+pub(super) struct Child {
+    process: process::Child,
+    stderr: PipeReader,
+    errors: Vec<u8>,
+    status: Option<ExitStatus>,
+}
+
+impl Child {
+    pub fn spawn(command: &mut Command, slave: &File, attach: Attach) -> io::Result<Self> {
+        let (stderr, writer) = io::pipe()?;
+        fcntl(&stderr, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
+        command.stderr(writer);
+        if attach.contains(Attach::STDIN) {
+            command.stdin(slave.try_clone()?);
+        }
+        if attach.contains(Attach::STDOUT) {
+            command.stdout(slave.try_clone()?);
+        }
+        if attach.contains(Attach::STDERR) {
+            command.stderr(slave.try_clone()?);
+        }
+        let terminal = attach.contains(Attach::CONTROLLING);
+        let terminal = terminal.then(|| slave.as_raw_fd());
+        // SAFETY: the closure makes only system calls that are safe after fork, and allocates
+        // nothing. TIOCSCTTY takes an integer.
+        unsafe {
+            command.pre_exec(move || {
+                setsid()?;
+                if let Some(fd) = terminal {
+                    Errno::result(libc::ioctl(fd, libc::TIOCSCTTY, 0))?;
+                }
+                // Under nohup or in the background the test inherits these as ignored.
+                for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTSTP] {
+                    libc::signal(signal, libc::SIG_DFL);
+                }
+                Ok(())
+            });
+        }
+        Ok(Self {
+            process: command.spawn()?,
+            stderr,
+            errors: Vec::new(),
+            status: None,
+        })
+    }
+
+    pub fn id(&self) -> u32 {
+        self.process.id()
+    }
+
+    /// Takes in standard error, and says whether there was any.
+    pub fn read_stderr(&mut self) -> bool {
+        let mut block = [0; 1 << 16];
+        let count = self.stderr.read(&mut block).unwrap_or(0);
+        let room = MAX_STDERR - self.errors.len();
+        self.errors.extend_from_slice(&block[..count.min(room)]);
+        count > 0
+    }
+
+    pub fn stderr(&self) -> String {
+        String::from_utf8_lossy(&self.errors).into_owned()
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        // It is left unreaped until its group has been killed, so that its id is still ours.
+        let flags = WaitPidFlag::WEXITED | WaitPidFlag::WNOHANG | WaitPidFlag::WNOWAIT;
+        let is_alive = || waitid(Id::Pid(pid(self.id())), flags) == Ok(WaitStatus::StillAlive);
+        if self.status.is_none() && is_alive() {
+            return false;
+        }
+        self.stop();
+        true
+    }
+
+    pub fn exit(&self) -> Option<Exit> {
+        self.status.map(|status| Exit {
+            status,
+            stderr: self.stderr(),
+        })
+    }
+
+    /// Kills the child, its descendants and its process group, and reaps it.
+    fn stop(&mut self) {
+        if self.status.is_some() {
+            return;
+        }
+        for (member, _) in activity::family(self.id()) {
+            let _ = kill(pid(member), Signal::SIGKILL);
+        }
+        let _ = killpg(pid(self.id()), Signal::SIGKILL);
+        // If the host ignores SIGCHLD the status is lost, and that must not pass for success.
+        let lost = || std::os::unix::process::ExitStatusExt::from_raw(libc::SIGKILL);
+        self.status = Some(self.process.wait().unwrap_or_else(|_| lost()));
+        self.read_stderr();
+    }
+}
+
+fn pid(id: u32) -> Pid {
+    Pid::from_raw(id.cast_signed())
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}

@@ -1,0 +1,260 @@
+//! A line and a clock that exist only in memory. The script is played from inside the waits.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use nix::poll::{PollFd, PollFlags, ppoll};
+
+use super::Script;
+use super::player::{HUNG_UP, Line, PATIENCE, Player, State, Turn};
+use super::transcript::{SIZE, Transcript};
+use crate::port::{Clock, Port, Sink, Watch};
+use crate::terminal::Traits;
+use crate::{Process, Settings};
+
+/// The most that one read gives, as on a pty.
+const BLOCK: usize = 4095;
+/// The time that a command takes, so that a busy loop reaches the end of a pause.
+const COMMAND_TIME: Duration = Duration::from_micros(10);
+
+pub(super) struct Wire {
+    origin: Instant,
+    pub elapsed: Duration,
+    input: Vec<u8>,
+    /// How much of the input has been read.
+    taken: usize,
+    size: (u16, u16),
+    hung_up: bool,
+    state: State,
+    pub transcript: Transcript,
+}
+
+impl Wire {
+    fn is_readable(&self) -> bool {
+        self.hung_up || self.taken < self.input.len()
+    }
+
+    fn advance_to(&mut self, time: Instant) {
+        self.elapsed = self.elapsed.max(time - self.origin);
+    }
+}
+
+impl Line for Wire {
+    fn now(&self) -> Instant {
+        self.origin + self.elapsed
+    }
+
+    fn state(&mut self) -> Result<State, String> {
+        Ok(match self.state {
+            State::Waiting if self.taken < self.input.len() => State::NotReading,
+            state => state,
+        })
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> Result<usize, String> {
+        if self.hung_up {
+            return Err(HUNG_UP.into());
+        }
+        self.input.drain(..std::mem::take(&mut self.taken));
+        self.input.extend_from_slice(bytes);
+        Ok(bytes.len())
+    }
+
+    fn resize(&mut self, columns: u16, rows: u16) -> Result<(), String> {
+        self.size = (columns, rows);
+        Ok(())
+    }
+
+    fn hang_up(&mut self) {
+        // A pty loses its unread input too.
+        (self.hung_up, self.taken) = (true, self.input.len());
+    }
+
+    fn transcript(&mut self) -> &mut Transcript {
+        &mut self.transcript
+    }
+}
+
+pub(super) struct Stage {
+    pub wire: Wire,
+    player: Player,
+    failure: Option<String>,
+}
+
+impl Stage {
+    fn turn(&mut self, state: State) -> io::Result<Turn> {
+        self.wire.state = state;
+        let turn = self.player.turn(&mut self.wire);
+        turn.map_err(|cause| self.fail(cause))
+    }
+
+    /// Takes all the steps that can be taken in this state.
+    fn play(&mut self, state: State) {
+        while matches!(self.turn(state), Ok(Turn::Moved)) {}
+    }
+
+    fn fail(&mut self, cause: String) -> io::Error {
+        io::Error::other(self.failure.get_or_insert(cause).clone())
+    }
+
+    fn deadlock(&mut self) -> io::Error {
+        self.fail(match self.player.next_action() {
+            Some(action) => format!("cannot {action}: the program is waiting too"),
+            None => "the program would wait for ever: the script has ended".into(),
+        })
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Simulation {
+    stage: Arc<Mutex<Stage>>,
+    /// A descriptor by which waits name this line. It is never used.
+    token: Arc<File>,
+}
+
+impl Simulation {
+    pub fn new(settings: Settings) -> io::Result<(Self, Process)> {
+        let wire = Wire {
+            origin: Instant::now(),
+            elapsed: Duration::ZERO,
+            input: Vec::new(),
+            taken: 0,
+            size: SIZE,
+            hung_up: false,
+            state: State::Busy,
+            transcript: Transcript::default(),
+        };
+        let simulation = Self {
+            stage: Arc::new(Mutex::new(Stage {
+                wire,
+                player: Player::default(),
+                failure: None,
+            })),
+            token: Arc::new(File::open("/dev/null")?),
+        };
+        let traits = Traits {
+            principal: true,
+            keyboard: true,
+            screen: true,
+            crt: true,
+        };
+        let (port, clock) = (Box::new(simulation.clone()), Box::new(simulation.clone()));
+        let process = Process::on_port("0".into(), port, traits, clock, settings);
+        Ok((simulation, process))
+    }
+
+    pub fn stage(&self) -> MutexGuard<'_, Stage> {
+        self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn begin(&self, script: Script) {
+        let mut stage = self.stage();
+        stage.player = Player::new(script);
+        stage.play(State::Busy);
+    }
+
+    /// Takes the steps that are left, and says whether all went well.
+    pub fn finish(&self) -> Result<(), String> {
+        let mut stage = self.stage();
+        stage.play(State::Ended);
+        stage.failure.take().map_or(Ok(()), Err)
+    }
+
+    /// Which watches are ready. Those on real descriptors are given up to `limit` to become so.
+    fn ready<const N: usize>(&self, watches: [Watch<'_>; N], limit: Duration) -> [bool; N] {
+        let is_ours = |fd: BorrowedFd<'_>| fd.as_raw_fd() == self.token.as_raw_fd();
+        let (mut ready, mut places, mut real) = ([false; N], Vec::new(), Vec::new());
+        for (place, watch) in watches.into_iter().enumerate() {
+            match watch {
+                Watch::Nothing => continue,
+                Watch::Input(fd) if is_ours(fd) => ready[place] = self.stage().wire.is_readable(),
+                Watch::Output(fd) if is_ours(fd) => ready[place] = true,
+                Watch::Input(fd) => real.push(PollFd::new(fd, PollFlags::POLLIN)),
+                Watch::Output(fd) => real.push(PollFd::new(fd, PollFlags::POLLOUT)),
+            }
+            places.resize(real.len(), place);
+        }
+        if !real.is_empty() && ppoll(&mut real, Some(limit.into()), None).is_ok() {
+            for (place, fd) in places.into_iter().zip(real) {
+                ready[place] = fd.any().unwrap_or(true);
+            }
+        }
+        ready
+    }
+}
+
+impl Port for Simulation {
+    fn read(&mut self, sink: Sink<'_>) -> io::Result<bool> {
+        let wire = &mut self.stage().wire;
+        if !wire.is_readable() {
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        let from = wire.taken;
+        wire.taken = wire.input.len().min(from + BLOCK);
+        sink(&wire.input[from..wire.taken], Default::default());
+        Ok(!wire.hung_up)
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut stage = self.stage();
+        if stage.wire.hung_up {
+            return Err(io::Error::from_raw_os_error(nix::libc::EIO));
+        }
+        let outcome = stage.wire.transcript.receive(bytes);
+        outcome.map_err(|cause| stage.fail(cause))?;
+        Ok(bytes.len())
+    }
+
+    fn fds(&self) -> Option<(BorrowedFd<'_>, BorrowedFd<'_>)> {
+        Some((self.token.as_fd(), self.token.as_fd()))
+    }
+
+    fn size(&self) -> Option<(u16, u16)> {
+        Some(self.stage().wire.size)
+    }
+}
+
+impl Clock for Simulation {
+    fn now(&self) -> Instant {
+        self.stage().wire.now()
+    }
+
+    fn coarse_ms(&self) -> u64 {
+        let mut stage = self.stage();
+        stage.wire.elapsed += COMMAND_TIME;
+        stage.play(State::Busy);
+        stage.wire.elapsed.as_millis() as u64
+    }
+
+    fn wait(
+        &mut self,
+        watches: [Watch<'_>; 5],
+        deadline: Option<Instant>,
+    ) -> io::Result<[bool; 5]> {
+        loop {
+            let ready = self.ready(watches, Duration::ZERO);
+            let mut stage = self.stage();
+            if ready.contains(&true) || deadline.is_some_and(|end| end <= stage.wire.now()) {
+                return Ok(ready);
+            }
+            let pause_end = match stage.turn(State::Waiting)? {
+                Turn::Moved => continue,
+                Turn::Paused(end) => end,
+                Turn::Blocked | Turn::Finished => None,
+            };
+            if let Some(next) = deadline.into_iter().chain(pause_end).min() {
+                stage.wire.advance_to(next);
+                continue;
+            }
+            drop(stage);
+            let ready = self.ready(watches, PATIENCE);
+            return match ready.contains(&true) {
+                true => Ok(ready),
+                false => Err(self.stage().deadlock()),
+            };
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The record of a dialogue, as the terminal saw it.
+
+use std::fmt;
+
+use memchr::memmem;
+
+use super::screen::Emulator;
+use super::script::Action;
+use super::{Bytes, Screen};
+
+/// The size of a new terminal.
+pub(super) const SIZE: (u16, u16) = (80, 24);
+/// The most output that is kept. A program that sends more has run away.
+const MAX_OUTPUT: usize = 64 << 20;
+/// A long transcript shows this many entries from its end, and this many bytes of each.
+const SHOWN_ENTRIES: usize = 60;
+const SHOWN_BYTES: usize = 600;
+
+/// Queries and their answers. The cursor's position has no fixed one.
+const QUERIES: [(&str, Option<&str>); 7] = [
+    ("\x1b[6n", None),
+    ("\x1b[5n", Some("\x1b[0n")),
+    ("\x1b[c", Some("\x1b[?62;1;6c")),
+    ("\x1b[0c", Some("\x1b[?62;1;6c")),
+    ("\x1bZ", Some("\x1b[?62;1;6c")),
+    ("\x1b[>c", Some("\x1b[>1;10;0c")),
+    ("\x1b[>0c", Some("\x1b[>1;10;0c")),
+];
+
+#[derive(Default)]
+pub(super) struct Transcript {
+    output: Vec<u8>,
+    /// What the terminal did, each with the length that the output had then.
+    actions: Vec<(usize, Action)>,
+    /// Where in the output the latest wait ended, and the latest `take`.
+    found: usize,
+    taken: usize,
+    /// How far the output has been searched for queries, if they are being answered.
+    answered: Option<usize>,
+}
+
+impl Transcript {
+    pub fn receive(&mut self, bytes: &[u8]) -> Result<(), String> {
+        if self.output.len() + bytes.len() > MAX_OUTPUT {
+            return Err("the program has sent more than the limit of 64 MiB".into());
+        }
+        self.output.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    pub fn note(&mut self, action: Action) {
+        self.actions.push((self.output.len(), action));
+    }
+
+    pub fn output(&self) -> &[u8] {
+        &self.output
+    }
+
+    pub fn take(&mut self) -> Bytes {
+        let from = std::mem::replace(&mut self.taken, self.output.len());
+        self.output[from..].into()
+    }
+
+    /// Looks for `bytes` after the previous find, given that the first `searched` bytes lack them.
+    pub fn find(&mut self, bytes: &[u8], searched: usize) -> bool {
+        let from = self.found.max(searched.saturating_sub(bytes.len()));
+        memmem::find(&self.output[from..], bytes)
+            .inspect(|at| self.found = from + at + bytes.len())
+            .is_some()
+    }
+
+    pub fn screen(&self) -> Screen {
+        self.screen_at(self.output.len())
+    }
+
+    fn screen_at(&self, end: usize) -> Screen {
+        let (mut emulator, mut from) = (Emulator::new(SIZE), 0);
+        for (at, action) in self.actions.iter().take_while(|(at, _)| *at <= end) {
+            if let Action::Resize(columns, rows) = *action {
+                emulator.feed(&self.output[from..*at]);
+                emulator.resize((columns, rows));
+                from = *at;
+            }
+        }
+        emulator.feed(&self.output[from..end]);
+        emulator.screen()
+    }
+
+    pub fn answer_queries(&mut self, on: bool) {
+        self.answered = on.then(|| self.answered.unwrap_or(self.output.len()));
+    }
+
+    /// The answer to the next query in the output.
+    pub fn next_answer(&mut self) -> Option<Bytes> {
+        let from = self.answered?;
+        for at in memchr::memchr_iter(0x1b, &self.output[from..]).map(|at| from + at) {
+            let is_here = |query: &str| self.output[at..].starts_with(query.as_bytes());
+            if let Some((query, answer)) = QUERIES.into_iter().find(|(query, _)| is_here(query)) {
+                self.answered = Some(at + query.len());
+                let position = || {
+                    let (column, row) = self.screen_at(at).cursor();
+                    format!("\x1b[{};{}R", row + 1, column + 1)
+                };
+                return Some(Bytes(answer.map_or_else(position, String::from).into()));
+            }
+        }
+        // The last few bytes may be the start of a query.
+        self.answered = Some(from.max(self.output.len().saturating_sub(4)));
+        None
+    }
+}
+
+impl fmt::Display for Transcript {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let skipped = self.actions.len().saturating_sub(SHOWN_ENTRIES);
+        let mut from = 0;
+        if skipped > 0 {
+            writeln!(f, "({skipped} earlier steps)")?;
+            from = self.actions[skipped - 1].0;
+        }
+        let mut output_to = |f: &mut fmt::Formatter<'_>, end: usize| match &self.output
+            [std::mem::replace(&mut from, end)..end]
+        {
+            [] => Ok(()),
+            bytes => writeln!(f, "program:  {}", excerpt(bytes)),
+        };
+        for (at, action) in &self.actions[skipped..] {
+            output_to(f, *at)?;
+            writeln!(f, "terminal: {action}")?;
+        }
+        output_to(f, self.output.len())
+    }
+}
+
+/// `bytes` in quotes, without their middle if they are long.
+pub(super) fn excerpt(bytes: &[u8]) -> String {
+    match bytes.len().saturating_sub(SHOWN_BYTES) {
+        0 => format!("{:?}", Bytes::from(bytes)),
+        omitted => {
+            let (head, rest) = bytes.split_at(SHOWN_BYTES / 2);
+            let [head, tail] = [head, &rest[omitted..]].map(Bytes::from);
+            format!("{head:?} and {omitted} bytes and {tail:?}")
+        }
+    }
+}
