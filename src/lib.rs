@@ -10,11 +10,15 @@
 //!
 //! The library never exits, prints, starts a thread or installs a signal handler unasked.
 
+#[cfg(feature = "capi")]
+mod capi;
 mod device;
 mod error;
 mod gzip;
 mod history_file;
 mod mnemonic;
+#[cfg(feature = "mux")]
+pub mod mux;
 mod params;
 mod port;
 mod process;
@@ -33,6 +37,8 @@ mod terminal;
 pub mod testing;
 pub mod text_file;
 mod trace;
+#[cfg(feature = "mux")]
+mod trim;
 mod write;
 
 pub use error::{Error, ErrorKind, Result};

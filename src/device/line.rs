@@ -13,8 +13,36 @@ const CARRIER_POLL: Duration = Duration::from_millis(20);
 const DSR_POLL: Duration = Duration::from_millis(2);
 /// What a receiver can be expected to take after it drops DSR: one UART FIFO.
 const DSR_BURST: usize = 16;
+/// How long a hang-up keeps DTR low.
+const HANG_UP: Duration = Duration::from_secs(2);
+
+/// An output line that is held in one state for a time, and then put in another.
+#[derive(Clone, Copy)]
+pub(crate) struct Pulse {
+    pub signal: Signal,
+    pub during: bool,
+    pub after: bool,
+    pub length: Duration,
+}
 
 impl Device {
+    /// The break and the hang-up that `plan` asks for, to follow `apply`.
+    pub fn pulses(&self, plan: &Plan) -> Vec<Pulse> {
+        let send_break = plan.line.send_break.map(|length| Pulse {
+            signal: Signal::Break,
+            during: true,
+            after: false,
+            length,
+        });
+        let hang_up = plan.line.disconnect.then(|| Pulse {
+            signal: Signal::Dtr,
+            during: false,
+            after: plan.line.dtr.unwrap_or(self.dtr()),
+            length: HANG_UP,
+        });
+        send_break.into_iter().chain(hang_up).collect()
+    }
+
     /// Applies a plan, all or none. Output should have drained if the plan disturbs it.
     pub fn apply(&mut self, plan: Plan) -> Result<()> {
         self.prepare()?;

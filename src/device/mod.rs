@@ -3,12 +3,15 @@
 //! `Process` and the multiplexer differ only in how they wait between these steps.
 
 mod compression;
+mod drain;
 mod input;
 mod line;
 mod output;
 mod tap;
 
 use compression::Compression;
+pub(crate) use drain::Patience;
+pub(crate) use line::Pulse;
 use tap::Tap;
 
 use crate::mnemonic::Spaces;
@@ -187,6 +190,13 @@ impl Device {
         let (principal, type_ahead) =
             (self.terminal.traits().principal, self.terminal.type_ahead());
         self.tap = trace.map(|trace| Box::new(Tap::new(trace, &self.name, principal, type_ahead)));
+    }
+
+    /// Gives back the memory that a burst of data left behind.
+    #[cfg(feature = "mux")]
+    pub fn trim(&mut self) {
+        self.terminal.trim();
+        crate::trim::trim(&mut self.staged);
     }
 
     /// Tells the terminal its size.

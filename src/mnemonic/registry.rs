@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::x364::X364;
 use super::{Console, Space};
-use crate::{Error, ErrorKind, Result, Terminal};
+use crate::{Error, ErrorKind, Params, Result, Settings, Terminal};
 
 const DEFAULT: &str = "%X364";
 
@@ -37,8 +37,16 @@ impl Registry {
         self.0.push((name, Arc::new(move || Box::new(new()))));
     }
 
+    /// The space that `params` selects, if any. A lenient host skips an unknown one.
+    pub fn choose(&self, params: &Params, settings: &Settings) -> Result<Option<Arc<str>>> {
+        match params.space.as_deref().map(|name| self.find(name)) {
+            Some(Err(_)) if settings.lenient => Ok(None),
+            space => space.transpose(),
+        }
+    }
+
     /// The canonical form of `name`, if there is such a space. An empty name is the default.
-    pub fn find(&self, name: &str) -> Result<Arc<str>> {
+    fn find(&self, name: &str) -> Result<Arc<str>> {
         let name = canonical(if name.is_empty() { DEFAULT } else { name });
         if !self.0.iter().any(|(known, _)| *known == name) {
             self.create(&name)?;

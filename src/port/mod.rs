@@ -15,6 +15,7 @@ mod waker;
 
 use std::io;
 use std::os::fd::BorrowedFd;
+use std::time::Duration;
 
 pub(crate) use clock::{Clock, SystemClock, Watch};
 pub(crate) use descriptor::Descriptor;
@@ -28,6 +29,9 @@ pub use waker::Waker;
 use crate::Result;
 use crate::params::Line;
 use crate::read::Za;
+
+/// How long CLOSE waits for a server to close too.
+pub(crate) const FAREWELL: Duration = Duration::from_millis(250);
 
 /// Takes input as it is read, with the faults of its first byte.
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[u8], Za);
@@ -80,6 +84,11 @@ pub(crate) trait Port: Send {
 
     /// Takes leave of the far end once all output is sent. It may wait a moment.
     fn part(&mut self) {}
+
+    /// A step of `part` that does not wait. True until the far end has closed too.
+    fn is_parting(&mut self) -> bool {
+        false
+    }
 
     /// Bytes that the operating system has taken and not yet sent.
     fn queued(&self) -> usize {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use nix::sys::socket::{Shutdown, setsockopt, shutdown, sockopt};
 
-use super::{Clock, Descriptor, Port, Refusal, Signal, Sink, SystemClock, Watch};
+use super::{Clock, Descriptor, FAREWELL, Port, Refusal, Signal, Sink, SystemClock, Watch};
 use crate::params::Line;
 use crate::read::Za;
 use crate::telnet::{Setting, Stance, Telnet};
@@ -17,8 +17,6 @@ use crate::{Error, ErrorKind, Flow, Result, StopBits};
 const ANSWER_WAIT: Duration = Duration::from_secs(3);
 /// Even `OPEN name::0` gives its one attempt this long.
 const LEAST_CONNECT_WAIT: Duration = Duration::from_secs(1);
-/// How long CLOSE waits for the server to close too.
-const FAREWELL: Duration = Duration::from_millis(250);
 /// The most data that is set aside while waiting for an answer.
 const MAX_UNREAD: usize = 1 << 20;
 const MAX_WRITE: usize = 64 << 10;
@@ -318,13 +316,16 @@ impl Port for Network {
     /// passed to its printer.
     fn part(&mut self) {
         let deadline = Instant::now() + FAREWELL;
-        let mut open = self
-            .fds()
-            .is_some_and(|(fd, _)| shutdown(fd.as_raw_fd(), Shutdown::Write).is_ok());
-        while open && Instant::now() < deadline && self.wait(deadline).is_ok() {
-            let outcome = self.socket.read(&mut |_, _| ());
-            open = outcome.unwrap_or_else(|error| error.kind() == io::ErrorKind::WouldBlock);
+        while self.is_parting() && Instant::now() < deadline && self.wait(deadline).is_ok() {}
+    }
+
+    fn is_parting(&mut self) -> bool {
+        if let Some((fd, _)) = self.fds() {
+            // If the connection has gone, the read says so.
+            let _ = shutdown(fd.as_raw_fd(), Shutdown::Write);
         }
+        let outcome = self.socket.read(&mut |_, _| ());
+        outcome.unwrap_or_else(|error| error.kind() == io::ErrorKind::WouldBlock)
     }
 
     fn set_line(&mut self, line: &Line) -> Result<()> {

@@ -6,16 +6,14 @@ use std::time::{Duration, Instant};
 
 use super::wait::Wait;
 use super::{PRINCIPAL, Process};
-use crate::device::Device;
-use crate::params::{Command, Line, Plan};
-use crate::port::{self, Descriptor, Port, Refusal, Signal};
+use crate::device::{Device, Pulse};
+use crate::params::{Command, Plan};
+use crate::port::{self, Descriptor, Port, Refusal};
 use crate::terminal::Traits;
 use crate::{Error, ErrorKind, Params, Result, Terminal};
 
 /// How long OPEN waits between attempts.
 const RETRY: Duration = Duration::from_millis(50);
-/// How long a hang-up keeps DTR low.
-const HANG_UP: Duration = Duration::from_secs(2);
 
 impl Process {
     /// OPEN. It tries until it succeeds or `timeout` has passed, and with a timeout sets $TEST.
@@ -94,7 +92,7 @@ impl Process {
         outcome
     }
 
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
         match name {
             "0" => Some(PRINCIPAL),
             _ => self.devices.iter().position(|device| device.name == name),
@@ -232,15 +230,7 @@ impl Process {
         params: &Params,
     ) -> Result<(Plan, Option<Arc<str>>)> {
         let plan = terminal.plan(command, params, &self.tables)?;
-        match params
-            .space
-            .as_deref()
-            .map(|name| self.registry.find(name))
-            .transpose()
-        {
-            Err(_) if terminal.settings().lenient => Ok((plan, None)),
-            space => Ok((plan, space?)),
-        }
+        Ok((plan, self.registry.choose(params, terminal.settings())?))
     }
 
     fn apply(&mut self, index: usize, command: Command, params: &Params) -> Result<()> {
@@ -251,11 +241,7 @@ impl Process {
         if self.devices[index].must_drain_for(&plan) {
             self.drain(index)?;
         }
-        let Line {
-            disconnect,
-            send_break,
-            ..
-        } = plan.line;
+        let pulses = self.devices[index].pulses(&plan);
         let device = &mut self.devices[index];
         *device.terminal.tables_mut() = self.tables.clone();
         device.apply(plan)?;
@@ -263,16 +249,8 @@ impl Process {
         if command == Command::Use {
             self.current = index;
         }
-        if let Some(length) = send_break {
-            self.pulse(index, Signal::Break, [true, false], length)?;
-        }
-        if disconnect {
-            self.pulse(
-                index,
-                Signal::Dtr,
-                [false, self.devices[index].dtr()],
-                HANG_UP,
-            )?;
+        for pulse in pulses {
+            self.pulse(index, pulse)?;
         }
         Ok(())
     }
@@ -293,16 +271,12 @@ impl Process {
         }
     }
 
-    /// Holds a line in one state for `length`, and then in the other even if interrupted.
-    fn pulse(
-        &mut self,
-        index: usize,
-        signal: Signal,
-        [during, after]: [bool; 2],
-        length: Duration,
-    ) -> Result<()> {
-        self.devices[index].signal(signal, during)?;
-        let waited = self.pause(index, length);
-        self.devices[index].signal(signal, after).and(waited)
+    /// The line is put back even if the wait is interrupted.
+    fn pulse(&mut self, index: usize, pulse: Pulse) -> Result<()> {
+        self.devices[index].signal(pulse.signal, pulse.during)?;
+        let waited = self.pause(index, pulse.length);
+        self.devices[index]
+            .signal(pulse.signal, pulse.after)
+            .and(waited)
     }
 }

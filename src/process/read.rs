@@ -86,7 +86,7 @@ impl Process {
     }
 
     /// Sends `request`, and moves the report that answers it from the type-ahead to $KEY.
-    pub(super) fn query(
+    pub(crate) fn query(
         &mut self,
         request: &str,
         final_byte: u8,

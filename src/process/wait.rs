@@ -1,16 +1,15 @@
 //! Waiting. Every wait keeps output moving, keeps reading input, and watches for Ctrl-C.
 
+use std::ops::ControlFlow::Continue;
 use std::time::{Duration, Instant};
 
 use super::{PRINCIPAL, Process};
-use crate::device::Device;
+use crate::device::{Device, Patience};
 use crate::port::Watch;
 use crate::{Error, ErrorKind, Result};
 
 /// How often `between_commands` does its work. The coarse clock may lag by as much again.
 const ROUND_MS: u64 = 10;
-/// How often to look at a driver's queue, which no descriptor signals.
-const DRAIN_POLL: Duration = Duration::from_millis(5);
 
 /// What a wait is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -176,28 +175,12 @@ impl Process {
         }
         let limit = self.devices[index].terminal.settings().close_wait;
         let mut patience = Patience::new(limit);
-        loop {
-            let device = &mut self.devices[index];
-            device.send();
-            device.take_failure()?;
-            let (queued, now) = (device.queued()?, self.clock.now());
-            let left = device.unsent() + queued;
-            if left == 0 {
-                device.port.drain();
-                return Ok(());
-            }
-            let deadline = patience.deadline(left, now).map_err(|()| {
-                let cause =
-                    format!("{left} bytes were not sent: the device took none for {limit:?}");
-                Error::new(ErrorKind::Write, cause).on(&device.name)
-            })?;
-            let next_look = (queued > 0).then(|| now + DRAIN_POLL);
-            self.wait(
-                index,
-                Wait::Other,
-                deadline.into_iter().chain(next_look).min(),
-            )?;
+        while let Continue(next_look) =
+            self.devices[index].drain(&mut patience, self.clock.now())?
+        {
+            self.wait(index, Wait::Other, next_look)?;
         }
+        Ok(())
     }
 }
 
@@ -217,31 +200,4 @@ fn watches(device: &Device, listens: bool) -> [Watch<'_>; 2] {
             Watch::Nothing
         },
     ]
-}
-
-/// A time limit that starts again whenever some output moves, so a slow device never meets it.
-struct Patience {
-    limit: Duration,
-    least: usize,
-    deadline: Option<Instant>,
-}
-
-impl Patience {
-    fn new(limit: Duration) -> Self {
-        Self {
-            limit,
-            least: usize::MAX,
-            deadline: None,
-        }
-    }
-
-    /// When to give up, given that `left` bytes are unsent. An error once that time has come.
-    fn deadline(&mut self, left: usize, now: Instant) -> std::result::Result<Option<Instant>, ()> {
-        if left < self.least {
-            (self.least, self.deadline) = (left, now.checked_add(self.limit));
-        } else if self.deadline.is_some_and(|deadline| deadline <= now) {
-            return Err(());
-        }
-        Ok(self.deadline)
-    }
 }

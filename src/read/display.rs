@@ -46,6 +46,11 @@ pub(super) struct Display {
 }
 
 impl Display {
+    #[cfg(feature = "mux")]
+    pub fn trim(&mut self) {
+        crate::trim::trim(&mut self.ends);
+    }
+
     pub fn begin(&mut self, output: &Output) {
         let subtype = &output.format.subtype;
         let layer = output.layer().map(|layer| layer.frame());

@@ -45,6 +45,13 @@ impl Line {
         }
     }
 
+    #[cfg(feature = "mux")]
+    pub fn trim(&mut self) {
+        crate::trim::trim(&mut self.editor.before);
+        crate::trim::trim(&mut self.editor.after);
+        self.display.trim();
+    }
+
     #[inline]
     pub fn is_plain(&self) -> bool {
         self.style == Style::Plain

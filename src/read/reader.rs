@@ -83,6 +83,12 @@ impl Reader {
         }
     }
 
+    #[cfg(feature = "mux")]
+    pub fn trim(&mut self) {
+        crate::trim::trim(&mut self.outcome.text);
+        self.line.trim();
+    }
+
     pub fn key_mut(&mut self) -> &mut Vec<u8> {
         &mut self.outcome.key
     }

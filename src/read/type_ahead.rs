@@ -55,13 +55,24 @@ impl TypeAhead {
     }
 
     pub fn push(&mut self, bytes: &[u8]) {
+        self.compact();
+        self.bytes.extend_from_slice(bytes);
+    }
+
+    #[cfg(feature = "mux")]
+    pub fn trim(&mut self) {
+        self.compact();
+        crate::trim::trim(&mut self.bytes);
+    }
+
+    #[inline]
+    fn compact(&mut self) {
         let spent = self.taken.saturating_sub(MAX_REWIND);
         if spent >= self.bytes().len() {
             self.bytes.drain(..spent);
             self.origin += spent as u64;
             self.taken -= spent;
         }
-        self.bytes.extend_from_slice(bytes);
     }
 
     /// Notes that the next byte to arrive was damaged on the line.

@@ -231,6 +231,13 @@ impl Terminal {
         self.settings.programmer_mode && self.traits.principal
     }
 
+    #[cfg(feature = "mux")]
+    pub(crate) fn trim(&mut self) {
+        self.type_ahead.trim();
+        self.reader.trim();
+        self.output.trim();
+    }
+
     pub(crate) fn traits(&self) -> Traits {
         self.traits
     }

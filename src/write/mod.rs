@@ -538,6 +538,11 @@ impl Output {
         }
     }
 
+    #[cfg(feature = "mux")]
+    pub fn trim(&mut self) {
+        crate::trim::trim(&mut self.bytes);
+    }
+
     /// Takes back the last `count` bytes queued.
     pub fn retract(&mut self, count: usize) {
         self.bytes

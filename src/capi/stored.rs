@@ -1,0 +1,117 @@
+//! What a host loads and saves: tables, and the recall history.
+
+use std::ffi::c_char;
+
+use super::error::Failure;
+use super::values::{self, bytes, mtty_buffer, required, room};
+use super::{call, mtty_process, mtty_result};
+use crate::History;
+
+fn history(host: &mut mtty_process) -> &mut History {
+    host.process.terminal_mut().history_mut()
+}
+
+/// Adds the translation tables, $X/$Y tables and subtypes in a file, all or none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mtty_tables_load(
+    process: Option<&mut mtty_process>,
+    path: *const c_char,
+) -> mtty_result {
+    call(process, |host| {
+        // SAFETY: the header's contract.
+        let path = unsafe { values::path(path) }?;
+        Ok(host.process.tables_mut().load(path)?)
+    })
+}
+
+/// Adds the tables in a host string, as mtty_tables_load does for a file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mtty_tables_add(
+    process: Option<&mut mtty_process>,
+    text: *const c_char,
+    length: usize,
+) -> mtty_result {
+    call(process, |host| {
+        // SAFETY: the header's contract.
+        let text = host.decode(unsafe { bytes(text, length) }?);
+        Ok(host.process.tables_mut().add(&text)?)
+    })
+}
+
+/// Adds a line to the current device's history, unless it is empty or repeats the latest one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mtty_history_add(
+    process: Option<&mut mtty_process>,
+    line: *const c_char,
+    length: usize,
+) -> mtty_result {
+    call(process, |host| {
+        // SAFETY: the header's contract.
+        let line = host.decode(unsafe { bytes(line, length) }?);
+        history(host).add(&line);
+        Ok(())
+    })
+}
+
+/// Gives the number of lines in the current device's history.
+#[unsafe(no_mangle)]
+pub extern "C" fn mtty_history_count(
+    process: Option<&mut mtty_process>,
+    count: Option<&mut usize>,
+) -> mtty_result {
+    call(process, |host| {
+        *required(count, "the place for the count")? = history(host).lines().len();
+        Ok(())
+    })
+}
+
+/// Gives a line of the history. The oldest is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mtty_history_get(
+    process: Option<&mut mtty_process>,
+    index: usize,
+    line: Option<&mut mtty_buffer>,
+) -> mtty_result {
+    call(process, |host| {
+        // SAFETY: the header's contract.
+        let room = unsafe { room(line) }?;
+        let missing = || Failure::illegal(format_args!("the history has no line {index}"));
+        let line = history(host).lines().nth(index).map(str::to_owned);
+        room.fill(&host.encode(&line.ok_or_else(missing)?))
+    })
+}
+
+/// Forgets every line of the history.
+#[unsafe(no_mangle)]
+pub extern "C" fn mtty_history_clear(process: Option<&mut mtty_process>) -> mtty_result {
+    call(process, |host| {
+        history(host).clear();
+        Ok(())
+    })
+}
+
+/// Adds the lines in a file that mtty_history_save wrote, or in any text file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mtty_history_load(
+    process: Option<&mut mtty_process>,
+    path: *const c_char,
+) -> mtty_result {
+    call(process, |host| {
+        // SAFETY: the header's contract.
+        let path = unsafe { values::path(path) }?;
+        Ok(history(host).load(path)?)
+    })
+}
+
+/// Replaces a file with the history, in one step. Only its owner can read it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mtty_history_save(
+    process: Option<&mut mtty_process>,
+    path: *const c_char,
+) -> mtty_result {
+    call(process, |host| {
+        // SAFETY: the header's contract.
+        let path = unsafe { values::path(path) }?;
+        Ok(history(host).save(path)?)
+    })
+}

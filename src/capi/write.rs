@@ -1,0 +1,72 @@
+//! WRITE and HANG.
+
+use std::ffi::c_char;
+
+use super::values::{bytes, duration};
+use super::{call, mtty_process, mtty_result};
+
+/// WRITE of a host string. It waits only if the output buffer is full.
+///
+/// After MTTY_INTERRUPT or MTTY_WOKEN from any WRITE, its text is still queued.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mtty_write(
+    process: Option<&mut mtty_process>,
+    text: *const c_char,
+    length: usize,
+) -> mtty_result {
+    call(process, |host| {
+        // SAFETY: the header's contract.
+        let text = unsafe { bytes(text, length) }?;
+        Ok(host.process.write(text)?)
+    })
+}
+
+/// Writes bytes as they are, past translation, the margin and $X: for binary data.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mtty_send(
+    process: Option<&mut mtty_process>,
+    data: *const c_char,
+    length: usize,
+) -> mtty_result {
+    call(process, |host| {
+        // SAFETY: the header's contract.
+        let data = unsafe { bytes(data, length) }?;
+        Ok(host.process.send(data)?)
+    })
+}
+
+/// `WRITE *code`. -1 discards type-ahead at the next READ, -10 discards it now, -3 flushes.
+#[unsafe(no_mangle)]
+pub extern "C" fn mtty_write_code(process: Option<&mut mtty_process>, code: i64) -> mtty_result {
+    call(process, |host| Ok(host.process.write_code(code)?))
+}
+
+/// `WRITE !`.
+#[unsafe(no_mangle)]
+pub extern "C" fn mtty_new_line(process: Option<&mut mtty_process>) -> mtty_result {
+    call(process, |host| Ok(host.process.new_line()?))
+}
+
+/// `WRITE #`.
+#[unsafe(no_mangle)]
+pub extern "C" fn mtty_form_feed(process: Option<&mut mtty_process>) -> mtty_result {
+    call(process, |host| Ok(host.process.form_feed()?))
+}
+
+/// `WRITE ?column`.
+#[unsafe(no_mangle)]
+pub extern "C" fn mtty_tab(process: Option<&mut mtty_process>, column: i64) -> mtty_result {
+    call(process, |host| Ok(host.process.tab(column)?))
+}
+
+/// `WRITE *-3`: paints windows, and waits until the operating system has all the output.
+#[unsafe(no_mangle)]
+pub extern "C" fn mtty_flush(process: Option<&mut mtty_process>) -> mtty_result {
+    call(process, |host| Ok(host.process.flush()?))
+}
+
+/// HANG. Output is sent meanwhile, and Ctrl-C interrupts if breaks are on.
+#[unsafe(no_mangle)]
+pub extern "C" fn mtty_hang(process: Option<&mut mtty_process>, seconds: f64) -> mtty_result {
+    call(process, |host| Ok(host.process.hang(duration(seconds)?)?))
+}

@@ -1,0 +1,258 @@
+//! Many devices on one thread: start a READ on each, and be told as they end.
+//!
+//! ```
+//! use std::io::Write;
+//! use std::os::unix::net::UnixStream;
+//! use std::time::Duration;
+//! use mtty::mux::{Event, Mux};
+//! use mtty::{Params, Read, Settings};
+//!
+//! let (socket, mut instrument) = UnixStream::pair()?;
+//! let mut mux = Mux::new(Settings::default())?;
+//! let scales = mux.adopt("scales", socket, &Params::new().echo(false))?;
+//! mux.start_read(scales, Read::line().timeout(Duration::from_secs(60)))?;
+//! instrument.write_all(b"12.5 g\r")?;
+//!
+//! let mut events = Vec::new();
+//! while events.is_empty() {
+//!     mux.poll(&mut events, None)?;
+//! }
+//! assert_eq!(events, [(scales, Event::Read(Ok(())))]);
+//! assert_eq!(mux.terminal(scales)?.reply().text(), b"12.5 g");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod change;
+mod console;
+mod poll;
+mod slot;
+mod table;
+
+use std::os::fd::OwnedFd;
+use std::time::Duration;
+
+use console::Immediate;
+use poll::Readiness;
+use slot::Slot;
+pub use table::DeviceId;
+use table::Table;
+
+use crate::device::Device;
+use crate::mnemonic::Registry;
+use crate::params::Command;
+use crate::port::{self, Descriptor, Port, Refusal};
+use crate::terminal::Traits;
+use crate::{Error, ErrorKind, Params, Read, Result, Settings, Space, Tables, Terminal, Trace};
+
+/// What has happened to a device.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// Its READ has ended, perhaps by timing out. The text is in [`Terminal::reply`].
+    Read(Result<()>),
+    /// The operating system has all its output, after [`Mux::flush`] or a lack of room.
+    Flushed,
+    /// Parameters that had to wait have been applied. See [`Mux::apply`].
+    Applied(Result<()>),
+    /// Output was lost, or Ctrl-C came outside a READ with breaks on. The device is still open.
+    Failed(Error),
+    /// It is closed, and its id means nothing now. An error says how much output was unsent.
+    Closed(Result<()>),
+}
+
+/// A device that has been opened by name, for [`Mux::attach`].
+///
+/// Connecting to a terminal server takes time, so a host can do that on another thread.
+pub struct Connection {
+    name: String,
+    port: Box<dyn Port>,
+    traits: Traits,
+}
+
+impl Connection {
+    /// Makes one attempt at a name that [`Process::open`](crate::Process::open) would take.
+    ///
+    /// [`Error::errno`] is EBUSY if the device has an owner, and ENOENT if it is missing.
+    pub fn open(name: &str) -> Result<Self> {
+        let (port, traits) = port::open(name, Duration::MAX, |_| false)
+            .map_err(|(Refusal::ForNow(error) | Refusal::ForGood(error))| error.on(name))?;
+        let name = name.to_owned();
+        Ok(Self { name, port, traits })
+    }
+}
+
+impl std::fmt::Debug for Connection {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Connection").field(&self.name).finish()
+    }
+}
+
+/// A set of devices whose commands do not wait. [`poll`](Self::poll) moves their data.
+///
+/// Dropping it restores every terminal, and gives up on output that cannot be sent at once.
+pub struct Mux {
+    settings: Settings,
+    tables: Tables,
+    registry: Registry,
+    slots: Table,
+    readiness: Readiness,
+}
+
+impl Mux {
+    /// A set with no devices. Each that is opened gets these settings.
+    pub fn new(settings: Settings) -> Result<Self> {
+        Ok(Self {
+            settings,
+            tables: Tables::default(),
+            registry: Registry::default(),
+            slots: Table::default(),
+            readiness: Readiness::new()?,
+        })
+    }
+
+    /// The tables that parameters can name.
+    pub fn tables_mut(&mut self) -> &mut Tables {
+        &mut self.tables
+    }
+
+    /// Makes a space available. See [`mnemonic`](Self::mnemonic) for what it can do here.
+    pub fn register_space<S: Space + 'static>(
+        &mut self,
+        name: &str,
+        new: impl Fn() -> S + Send + Sync + 'static,
+    ) {
+        self.registry.add(name, new);
+    }
+
+    /// OPEN, in one attempt: [`Connection::open`] and then [`attach`](Self::attach).
+    pub fn open(&mut self, name: &str, params: &Params) -> Result<DeviceId> {
+        self.attach(Connection::open(name)?, params)
+    }
+
+    /// OPEN of a descriptor that the host has, such as an accepted socket. `name` is for messages.
+    pub fn adopt(
+        &mut self,
+        name: &str,
+        fd: impl Into<OwnedFd>,
+        params: &Params,
+    ) -> Result<DeviceId> {
+        let port = Box::new(Descriptor::device(fd.into()));
+        let (name, traits) = (name.to_owned(), port.traits());
+        self.attach(Connection { name, port, traits }, params)
+    }
+
+    /// Completes an OPEN. If `params` asks for a break or a hang-up, [`Event::Applied`] follows.
+    pub fn attach(&mut self, connection: Connection, params: &Params) -> Result<DeviceId> {
+        let Connection { name, port, traits } = connection;
+        let mut slot = Slot::new(Device::new(name, port, traits, self.settings));
+        slot.apply(Command::Open, params, &self.tables, &self.registry)?;
+        Ok(self.slots.insert(slot))
+    }
+
+    /// USE. True means that the parameters are in force.
+    ///
+    /// False means that output must drain before a line setting changes, or that a break or a
+    /// hang-up is under way. Until [`Event::Applied`], the device takes no READ, WRITE or USE.
+    pub fn apply(&mut self, device: DeviceId, params: &Params) -> Result<bool> {
+        let slot = self.slots.idle(device)?;
+        slot.apply(Command::Use, params, &self.tables, &self.registry)
+    }
+
+    /// Begins a READ, which ends in [`Event::Read`]. Its timeout runs from the next `poll`.
+    pub fn start_read(&mut self, device: DeviceId, read: Read) -> Result<()> {
+        self.slots.idle(device)?.device.start_read(read)
+    }
+
+    /// WRITE. The text is queued, and the result is that of [`has_room`](Self::has_room).
+    ///
+    /// A device with 16 MiB unsent refuses the text with `<WRITE>`.
+    pub fn write(&mut self, device: DeviceId, text: impl AsRef<[u8]>) -> Result<bool> {
+        let slot = self.slots.idle(device)?;
+        slot.check_backlog()?;
+        let Device { terminal, name, .. } = &mut slot.device;
+        terminal.write(text).map_err(|error| error.on(name))?;
+        Ok(slot.has_room())
+    }
+
+    /// Whether less is unsent than /OBUFSIZE. If not, hold further output until [`Event::Flushed`].
+    pub fn has_room(&mut self, device: DeviceId) -> Result<bool> {
+        Ok(self.slots.touch(device)?.has_room())
+    }
+
+    /// Asks for [`Event::Flushed`]. Output is sent at the next `poll` even without this.
+    pub fn flush(&mut self, device: DeviceId) -> Result<()> {
+        self.slots.touch(device)?.owes_flushed = true;
+        Ok(())
+    }
+
+    /// `WRITE /name(args)`. A mnemonic that must wait for input, such as /CPR, is `<READ>`.
+    pub fn mnemonic(&mut self, device: DeviceId, name: &str, args: &[&[u8]]) -> Result<()> {
+        let slot = self.slots.idle(device)?;
+        slot.check_backlog()?;
+        let device = &mut slot.device;
+        let outcome = device.spaces.lend(&self.registry).and_then(|mut instance| {
+            let outcome = instance.invoke(&mut Immediate::new(device), name, args);
+            device.spaces.take_back(instance);
+            outcome
+        });
+        outcome.map_err(|error| error.on(&device.name))
+    }
+
+    /// CLOSE, which ends in [`Event::Closed`] once output is sent. An unfinished READ is dropped.
+    ///
+    /// It gives up on a device that takes no output for [`close_wait`](Settings::close_wait).
+    pub fn close(&mut self, device: DeviceId) -> Result<()> {
+        self.slots.touch(device)?.close();
+        Ok(())
+    }
+
+    /// A device's terminal: its reply, $X, $Y, $ZA, $ZB, $KEY and the like.
+    pub fn terminal(&self, device: DeviceId) -> Result<&Terminal> {
+        Ok(&self.slots.get(device)?.device.terminal)
+    }
+
+    /// A device's terminal: the other forms of WRITE, SET $X, pausing or cancelling a READ.
+    ///
+    /// Output through it is never refused, so ask [`has_room`](Self::has_room) now and then.
+    pub fn terminal_mut(&mut self, device: DeviceId) -> Result<&mut Terminal> {
+        Ok(&mut self.slots.idle(device)?.device.terminal)
+    }
+
+    /// The name that a device was opened by.
+    pub fn name(&self, device: DeviceId) -> Result<&str> {
+        Ok(&self.slots.get(device)?.device.name)
+    }
+
+    /// $ZEOS: the latest READ reached the end of a /GZIP stream.
+    pub fn zeos(&self, device: DeviceId) -> Result<bool> {
+        Ok(self.slots.get(device)?.device.at_stream_end())
+    }
+
+    /// Starts or ends a device's trace.
+    pub fn trace(&mut self, device: DeviceId, trace: Option<Trace>) -> Result<()> {
+        self.slots.touch(device)?.device.set_trace(trace);
+        Ok(())
+    }
+
+    /// The number of devices, with those that are still closing.
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Whether every device has closed.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+}
+
+impl std::fmt::Debug for Mux {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Mux")
+            .field("devices", &self.len())
+            .finish_non_exhaustive()
+    }
+}
+
+fn not_open(cause: &str) -> Error {
+    Error::new(ErrorKind::NotOpen, cause)
+}

@@ -1,0 +1,173 @@
+//! Waiting for any device, and giving a turn to each that has work.
+
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
+use std::time::{Duration, Instant};
+
+use mio::unix::SourceFd;
+use mio::{Events, Interest, Poll, Registry, Token};
+
+use super::slot::{Next, Slot};
+use super::{DeviceId, Event, Mux};
+use crate::{Error, ErrorKind, Result, port};
+
+/// The most descriptors that one wait reports. The rest are reported by the next.
+const BATCH: usize = 1024;
+/// Linux may add 0.1% to a wait, so a longer one than this stops short and goes again.
+const LONG_WAIT: Duration = Duration::from_millis(100);
+
+pub(super) struct Readiness {
+    poll: Poll,
+    events: Events,
+    /// The last wait filled `events`, so there may be more.
+    overflowed: bool,
+    disturbances: u32,
+}
+
+impl Readiness {
+    pub fn new() -> Result<Self> {
+        let failed = |error| Error::os(ErrorKind::NotOpen, "cannot make a poller", &error);
+        Ok(Self {
+            poll: Poll::new().map_err(failed)?,
+            events: Events::with_capacity(BATCH),
+            overflowed: false,
+            disturbances: port::disturbances(),
+        })
+    }
+
+    /// Brings a device's registration in line with what it waits for.
+    fn watch(&self, device: DeviceId, slot: &mut Slot, wanted: Option<Interest>) -> Result<()> {
+        let fds = slot.device.port.fds();
+        let Some((fd, _)) = fds.filter(|_| slot.interest != wanted) else {
+            return Ok(());
+        };
+        let (source, token) = (&mut SourceFd(&fd.as_raw_fd()), Token(device.index()));
+        let registry = self.poll.registry();
+        let outcome = match (slot.interest, wanted) {
+            (None, Some(interest)) => registry.register(source, token, interest),
+            (Some(_), Some(interest)) => registry.reregister(source, token, interest),
+            (_, None) => registry.deregister(source),
+        };
+        match outcome {
+            // This is how epoll refuses the likes of /dev/null, which are always ready.
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {}
+            Err(error) => {
+                let error = Error::os(ErrorKind::Read, "cannot watch it", &error);
+                return Err(error.on(&slot.device.name));
+            }
+            Ok(()) => {}
+        }
+        slot.interest = wanted;
+        Ok(())
+    }
+}
+
+impl Mux {
+    /// Waits up to `timeout` for something to do, moves data, and puts what happened in `events`.
+    ///
+    /// Each device gets one short turn, so none can hold up the others. It may return early with
+    /// no events: after a signal, or after work that has completed nothing.
+    pub fn poll(
+        &mut self,
+        events: &mut Vec<(DeviceId, Event)>,
+        timeout: Option<Duration>,
+    ) -> Result<()> {
+        events.clear();
+        self.wait(timeout.into_iter().chain(self.timeout()).min())?;
+        self.slots.enqueue_due(Instant::now());
+        for _ in 0..self.slots.queued() {
+            self.give_turn(events);
+        }
+        Ok(())
+    }
+
+    /// How long the host's own loop may sleep before it calls [`poll`](Self::poll).
+    ///
+    /// A `Mux` is a [`mio::event::Source`], and a descriptor that other loops can watch. Ask this
+    /// before each sleep, and after the sleep call `poll` with a timeout of zero.
+    pub fn timeout(&self) -> Option<Duration> {
+        if self.slots.queued() > 0 || self.readiness.overflowed {
+            return Some(Duration::ZERO);
+        }
+        let left = self.slots.first_alarm()? - Instant::now();
+        Some(if left > LONG_WAIT {
+            left - left / 500
+        } else {
+            left
+        })
+    }
+
+    fn wait(&mut self, timeout: Option<Duration>) -> Result<()> {
+        let Readiness { poll, events, .. } = &mut self.readiness;
+        match poll.poll(events, timeout) {
+            Err(error) if error.kind() != io::ErrorKind::Interrupted => {
+                return Err(Error::os(ErrorKind::Read, "cannot wait", &error));
+            }
+            _ => {}
+        }
+        for event in events.iter() {
+            if let Some(slot) = self.slots.enqueue(event.token().0) {
+                slot.may_have_input |= event.is_readable() || event.is_read_closed();
+                slot.may_have_input |= event.is_error();
+            }
+        }
+        self.readiness.overflowed = events.iter().count() >= BATCH;
+        let now = port::disturbances();
+        if std::mem::replace(&mut self.readiness.disturbances, now) != now {
+            self.slots.enqueue_all();
+        }
+        Ok(())
+    }
+
+    fn give_turn(&mut self, events: &mut Vec<(DeviceId, Event)>) {
+        let Some((device, slot)) = self.slots.dequeue() else {
+            return;
+        };
+        let mut next = slot.turn(Instant::now(), &mut |event| events.push((device, event)));
+        let interest = match next {
+            // A duplicate of the descriptor would keep its registration alive.
+            Next::Gone => None,
+            Next::Again => slot.interest.or(Some(Interest::READABLE)),
+            Next::Wait(_) if slot.device.wants_room() => {
+                Some(Interest::READABLE | Interest::WRITABLE)
+            }
+            Next::Wait(_) => Some(Interest::READABLE),
+        };
+        if let (Err(error), Some(_)) = (self.readiness.watch(device, slot, interest), interest) {
+            events.push((device, Event::Closed(Err(error))));
+            next = Next::Gone;
+        }
+        match next {
+            Next::Gone => self.slots.remove(device),
+            Next::Again => _ = self.slots.enqueue(device.index()),
+            Next::Wait(alarm) => self.slots.set_alarm(device.index(), alarm),
+        }
+    }
+}
+
+impl AsRawFd for Mux {
+    fn as_raw_fd(&self) -> RawFd {
+        self.as_fd().as_raw_fd()
+    }
+}
+
+impl AsFd for Mux {
+    /// It is readable when a device is.
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.readiness.poll.registry().as_fd()
+    }
+}
+
+impl mio::event::Source for Mux {
+    fn register(&mut self, host: &Registry, token: Token, interest: Interest) -> io::Result<()> {
+        host.register(&mut SourceFd(&self.as_raw_fd()), token, interest)
+    }
+
+    fn reregister(&mut self, host: &Registry, token: Token, interest: Interest) -> io::Result<()> {
+        host.reregister(&mut SourceFd(&self.as_raw_fd()), token, interest)
+    }
+
+    fn deregister(&mut self, host: &Registry) -> io::Result<()> {
+        host.deregister(&mut SourceFd(&self.as_raw_fd()))
+    }
+}
