@@ -30,6 +30,8 @@ mod store;
 mod strings;
 mod tables;
 mod telnet;
+#[cfg(feature = "windows")]
+pub mod tercap;
 #[cfg(feature = "termdef")]
 pub mod termdef;
 mod terminal;
@@ -39,9 +41,13 @@ pub mod text_file;
 mod trace;
 #[cfg(feature = "mux")]
 mod trim;
+#[cfg(feature = "windows")]
+mod window;
 mod write;
 
 pub use error::{Error, ErrorKind, Result};
+#[cfg(feature = "windows")]
+pub use mnemonic::window_status;
 pub use mnemonic::{Console, Space};
 pub use params::{Flow, Modes, Param, Params, Parity, StopBits};
 pub use port::{Waker, install_restore_hooks, restore_terminals};

@@ -1,11 +1,17 @@
 //! Mnemonic spaces: what `WRITE /name(arguments)` does.
 
+#[cfg(feature = "windows")]
+mod charwin;
 mod registry;
 mod x364;
+#[cfg(feature = "windows")]
+mod xdtm;
 
 use std::any::Any;
 use std::time::Duration;
 
+#[cfg(feature = "windows")]
+pub use charwin::window_status;
 pub(crate) use registry::{Registry, Spaces};
 
 use crate::{Read, Reply, Result, Terminal};

@@ -13,6 +13,10 @@ type Factory = Arc<dyn Fn() -> Box<dyn Space> + Send + Sync>;
 fn built_in(name: &str) -> Option<Box<dyn Space>> {
     match name {
         "%X364" | "X3.64" => Some(Box::new(X364::default())),
+        #[cfg(feature = "windows")]
+        "%CHARWIN" => Some(Box::new(super::charwin::Charwin::default())),
+        #[cfg(feature = "windows")]
+        "%XDTM" | "%XDTM2" => Some(Box::new(super::xdtm::Xdtm::default())),
         _ => None,
     }
 }

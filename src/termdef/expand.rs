@@ -38,6 +38,21 @@ impl Clone for Statics {
     }
 }
 
+/// Expands a string that belongs to no definition.
+#[cfg(feature = "windows")]
+pub(crate) fn expand_string(
+    template: &[u8],
+    arguments: impl ExactSizeIterator<Item = i32>,
+    out: &mut Vec<u8>,
+) {
+    expand(
+        template,
+        arguments.map(Argument::Number),
+        &Statics::default(),
+        out,
+    );
+}
+
 pub(super) fn expand<'a>(
     template: &[u8],
     arguments: impl ExactSizeIterator<Item = Argument<'a>>,

@@ -33,6 +33,8 @@ pub use catalog::{Catalog, Origin};
 pub use compile::Compiled;
 pub use definition::Definition;
 pub use expand::Argument;
+#[cfg(feature = "windows")]
+pub(crate) use expand::expand_string;
 pub use keyboard::Keyboard;
 pub use keymap::{Key, Keymap};
 pub use term::{Menu, Term};

@@ -6,6 +6,7 @@ mod m;
 mod options;
 mod ports;
 mod prompt;
+mod tercap;
 mod term;
 
 use std::fmt::Display;
@@ -38,6 +39,7 @@ enum Command {
     Keys(keys::Arguments),
     /// List the serial ports, without opening any
     Ports,
+    Tercap(tercap::Arguments),
     Term(term::Arguments),
 }
 
@@ -75,6 +77,7 @@ fn main() -> ExitCode {
         ),
         Some(Command::Keys(arguments)) => status(keys::run(arguments)),
         Some(Command::Ports) => status(ports::run()),
+        Some(Command::Tercap(arguments)) => status(tercap::run(arguments)),
         Some(Command::Term(arguments)) => status(term::run(arguments)),
     }
 }

@@ -11,7 +11,7 @@ use mtty::{Error, ErrorKind, Result};
 
 use crate::host::complain;
 
-/// The longest answer to `choose` that is read.
+/// The longest answer to a prompt that is read.
 const MAX_ANSWER: u64 = 4096;
 
 /// Compile, inspect and try terminal definitions.
@@ -115,7 +115,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
 }
 
 /// A reader that stops early, as `head` does, is no error.
-fn print(bytes: &[u8]) -> Result<()> {
+pub fn print(bytes: &[u8]) -> Result<()> {
     let mut stdout = io::stdout();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(
@@ -186,20 +186,23 @@ fn choose(catalog: Catalog) -> Result<String> {
     }
 }
 
-fn read_answer() -> Result<String> {
+/// A line of standard input with its line end, or nothing at the end of input.
+pub fn read_line() -> Result<String> {
     let mut line = Vec::new();
     let read = io::stdin()
         .lock()
         .take(MAX_ANSWER)
         .read_until(b'\n', &mut line);
     read.map_err(|error| Error::new(ErrorKind::Read, format!("cannot read the answer: {error}")))?;
-    if !(io::stdin().is_terminal() && line.ends_with(b"\n")) {
+    Ok(String::from_utf8_lossy(&line).replace('\u{FEFF}', ""))
+}
+
+fn read_answer() -> Result<String> {
+    let line = read_line()?;
+    if !(io::stdin().is_terminal() && line.ends_with('\n')) {
         tell("\n");
     }
-    match String::from_utf8_lossy(&line)
-        .trim_start_matches('\u{FEFF}')
-        .trim()
-    {
+    match line.trim() {
         "" => Err(Error::new(
             ErrorKind::Definition,
             "no terminal type was chosen",

@@ -49,6 +49,7 @@ pub static SPECIALS: &[Special] = &[
 #[rustfmt::skip]
 pub static BUILTINS: &[Builtin] = &[
     Builtin { name: "CURRENT^%IS", arguments: 0, run: current },
+    Builtin { name: "ZWSTATUS^%CHARWIN", arguments: 1, run: zwstatus },
     Builtin { name: "$SYSTEM.Process.DX", arguments: 1, run: dx },
     Builtin { name: "$SYSTEM.Process.LineRecall", arguments: 1, run: line_recall },
 ];
@@ -115,6 +116,11 @@ fn current(machine: &mut Machine, _: &[Value]) -> Result<Value> {
         machine.variables.set(&slot.into(), value)?;
     }
     Ok(Value::Empty)
+}
+
+fn zwstatus(machine: &mut Machine, args: &[Value]) -> Result<Value> {
+    let id = args.first().map(Value::integer).transpose()?;
+    Value::text(mtty::window_status(machine.process.terminal(), id))
 }
 
 /// Gives the DX mode as it was, and sets it if there is an argument.

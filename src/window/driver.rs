@@ -1,0 +1,347 @@
+//! Turns a description into bytes, and tracks what they leave on the terminal.
+//!
+//! Output can be taken back, so the way to find the cheapest of several sequences is to try each.
+
+use super::cell::{Cell, Kind, Style};
+use crate::tercap::{Cap, Description, Flags, MAX_SIDE, border};
+
+/// What it costs, in bytes, to wipe out a cell that cannot be drawn again.
+const LOSS: usize = 100;
+
+/// A piece of output.
+pub(crate) enum Output<'a> {
+    /// Goes to the line as it is.
+    Control(&'a [u8]),
+    /// Goes through the device's translation.
+    Text(&'a str),
+}
+
+/// What the device tells of itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Device {
+    /// Columns and rows.
+    pub size: Option<(u32, u32)>,
+    pub utf8: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct State {
+    pub column: Option<usize>,
+    pub row: Option<usize>,
+    pub pen: Style,
+    pub charset: u8,
+    pub cursor_shown: bool,
+    losses: usize,
+}
+
+#[derive(Clone)]
+pub(crate) struct Driver {
+    pub(super) description: Description,
+    pub(super) device: Device,
+    pub(super) width: usize,
+    pub(super) height: usize,
+    pub(super) state: State,
+    /// Whether `cup` is ECMA-48's, so that its defaults can be relied on.
+    pub(super) ansi: bool,
+    /// How many windows the terminal's firmware has open.
+    pub(super) firmware_windows: usize,
+    initialized: bool,
+    pub(super) bytes: Vec<u8>,
+    /// Where `bytes` turns from control sequences to text, and back.
+    turns: Vec<usize>,
+}
+
+impl Driver {
+    pub fn new(description: Description, device: Device) -> Self {
+        let mut driver = Self {
+            ansi: description.is_ansi(),
+            description,
+            device,
+            width: 0,
+            height: 0,
+            state: State {
+                column: None,
+                row: None,
+                pen: Style::PLAIN,
+                charset: 0,
+                cursor_shown: true,
+                losses: 0,
+            },
+            firmware_windows: 0,
+            initialized: false,
+            bytes: Vec::new(),
+            turns: Vec::new(),
+        };
+        driver.follow(device);
+        driver
+    }
+
+    /// Sends the description's `init`, unless that was done since the last `end`.
+    pub fn init(&mut self) {
+        if !std::mem::replace(&mut self.initialized, true) {
+            self.send(Cap::Init, &[]);
+        }
+    }
+
+    /// Whether output is kept within a firmware window, where the screen's edges mean nothing.
+    pub(super) fn confined(&self) -> bool {
+        self.firmware_windows > 0
+    }
+
+    /// Takes the device's size, or the description's if it has none.
+    pub fn follow(&mut self, device: Device) {
+        let size = device
+            .size
+            .filter(|&(columns, rows)| columns > 0 && rows > 0);
+        self.device = Device { size, ..device };
+        (self.width, self.height) = match size {
+            Some((columns, rows)) => (MAX_SIDE.min(columns as usize), MAX_SIDE.min(rows as usize)),
+            None => (self.description.columns, self.description.lines),
+        };
+    }
+
+    /// Hands over the output so far.
+    pub fn drain(&mut self, mut take: impl FnMut(Output<'_>)) {
+        let mut start = 0;
+        for (turn, end) in self.turns.drain(..).chain([self.bytes.len()]).enumerate() {
+            match &self.bytes[start..end] {
+                [] => {}
+                bytes if turn % 2 == 0 => take(Output::Control(bytes)),
+                text => take(Output::Text(&String::from_utf8_lossy(text))),
+            }
+            start = end;
+        }
+        self.bytes.clear();
+    }
+
+    pub(super) fn flag(&self, flag: Flags) -> bool {
+        self.description.flags.contains(flag)
+    }
+
+    pub(super) fn has(&self, cap: Cap) -> bool {
+        self.description.has(cap)
+    }
+
+    pub(super) fn constant(&self, cap: Cap) -> Option<&[u8]> {
+        self.description.sequence(cap)?.constant()
+    }
+
+    fn turn_to_text(&mut self, text: bool) {
+        if (self.turns.len() % 2 == 1) != text {
+            self.turns.push(self.bytes.len());
+        }
+    }
+
+    pub(super) fn control(&mut self, bytes: &[u8]) {
+        self.turn_to_text(false);
+        self.bytes.extend_from_slice(bytes);
+    }
+
+    pub(super) fn text(&mut self, text: &str) {
+        self.turn_to_text(true);
+        self.bytes.extend_from_slice(text.as_bytes());
+    }
+
+    /// False if the terminal lacks the sequence.
+    pub(super) fn send(&mut self, cap: Cap, arguments: &[usize]) -> bool {
+        self.turn_to_text(false);
+        let sequence = self.description.sequence(cap);
+        sequence
+            .map(|sequence| sequence.expand(arguments, &mut self.bytes))
+            .is_some()
+    }
+
+    /// A sequence that takes no count is sent `count` times.
+    pub(super) fn send_times(&mut self, cap: Cap, count: usize) -> bool {
+        match self.constant(cap) {
+            Some(_) => (0..count).all(|_| self.send(cap, &[])),
+            None => self.send(cap, &[count]),
+        }
+    }
+
+    /// Does a thing `count` times with the cheapest of these sequences.
+    pub(super) fn send_cheapest(&mut self, caps: &[Cap], count: usize) -> bool {
+        let cost = |driver: &mut Self, cap| match driver.constant(cap) {
+            Some(bytes) => Some(bytes.len() * count),
+            None => driver.cost(|driver| driver.send(cap, &[count])),
+        };
+        let costs = caps.iter().filter_map(|&cap| Some((cost(self, cap)?, cap)));
+        let best = costs.min_by_key(|&(cost, _)| cost);
+        best.is_some_and(|(_, cap)| self.send_times(cap, count))
+    }
+
+    /// The cost of the output so far.
+    pub(super) fn spent(&self) -> usize {
+        self.bytes.len() + self.state.losses
+    }
+
+    /// What `attempt` would cost, if it succeeds. It leaves no trace.
+    pub(super) fn cost(&mut self, attempt: impl FnOnce(&mut Self) -> bool) -> Option<usize> {
+        let (state, length, turns, spent) =
+            (self.state, self.bytes.len(), self.turns.len(), self.spent());
+        let cost = attempt(self).then(|| self.spent() - spent);
+        self.state = state;
+        self.bytes.truncate(length);
+        self.turns.truncate(turns);
+        cost
+    }
+
+    /// Takes the cheapest way that succeeds, and the first of equals. False if none does.
+    pub(super) fn cheapest<Way: Copy>(
+        &mut self,
+        ways: impl IntoIterator<Item = Way>,
+        mut attempt: impl FnMut(&mut Self, Way) -> bool,
+    ) -> bool {
+        let costs = ways
+            .into_iter()
+            .filter_map(|way| Some((self.cost(|driver| attempt(driver, way))?, way)));
+        let best = costs.min_by_key(|&(cost, _)| cost);
+        best.is_some_and(|(_, way)| attempt(self, way))
+    }
+
+    pub(super) fn set_charset(&mut self, charset: u8) {
+        if charset != self.state.charset {
+            match self.state.charset {
+                1 => self.send(Cap::Cs10, &[]),
+                2 => self.send(Cap::Cs20, &[]),
+                _ => true,
+            };
+            match charset {
+                1 => self.send(Cap::Cs01, &[]),
+                2 => self.send(Cap::Cs02, &[]),
+                _ => true,
+            };
+            self.state.charset = charset;
+        }
+    }
+
+    /// Whether an ASCII character can be sent without a change of charset.
+    pub(super) fn charset_has(&self, character: u8) -> bool {
+        // DEC's line drawing has the space too, so the inside of a box needs no switch.
+        let dec_graphics =
+            || self.ansi && matches!(self.constant(Cap::Cs01), Some(b"\x0E" | b"\x1B(0"));
+        self.state.charset == 0 || (character == b' ' && self.state.charset == 1 && dec_graphics())
+    }
+
+    pub(super) fn show_cursor(&mut self, shown: bool) {
+        self.state.cursor_shown = shown;
+        self.send(if shown { Cap::Con } else { Cap::Coff }, &[]);
+    }
+
+    /// The charset and the character that draw a border cell.
+    fn border(&self, cell: &Cell) -> Option<(u8, char)> {
+        let code = cell
+            .text()
+            .chars()
+            .next()
+            .filter(|code| code.is_control())?;
+        if self.flag(Flags::NO_BORDER_MAP) {
+            Some((0, code))
+        } else if self.device.utf8 && self.flag(Flags::UNICODE) {
+            border::unicode(code).map(|character| (0, character))
+        } else {
+            self.description.borders.lookup(code)
+        }
+    }
+
+    /// Whether a border character is a byte for the line, rather than text to translate.
+    fn byte(&self, character: char) -> Option<u8> {
+        u8::try_from(character)
+            .ok()
+            .filter(|_| !self.flag(Flags::NO_BORDER_MAP))
+    }
+
+    /// Writes a cell, or both cells of a wide character, at the cursor.
+    pub(super) fn put(&mut self, cell: &Cell) {
+        self.set_pen(cell.style);
+        if let Some((charset, character)) = self.border(cell) {
+            self.set_charset(charset);
+            match self.byte(character) {
+                Some(byte) => self.control(&[byte]),
+                None => self.text(character.encode_utf8(&mut [0; 4])),
+            }
+            return self.advance(1);
+        }
+        if !cell
+            .ascii()
+            .is_some_and(|character| self.charset_has(character))
+        {
+            self.set_charset(0);
+        }
+        self.state.losses += if cell.kind == Kind::Foreign { LOSS } else { 0 };
+        self.text(cell.text());
+        self.advance(1 + usize::from(cell.is_wide()));
+        // Terminals disagree on the width of joined emoji and of the soft hyphen.
+        if cell.text().contains(['\u{FE0F}', '\u{200D}', '\u{AD}']) {
+            self.forget_cursor();
+        }
+    }
+
+    /// Writes a cell `count` times with `rep`. False if that cannot be done.
+    pub(super) fn repeat(&mut self, cell: &Cell, count: usize) -> bool {
+        let (charset, byte) = match self.border(cell) {
+            Some((charset, character)) => (charset, self.byte(character)),
+            None => (0, cell.ascii()),
+        };
+        // Terminals differ on repeating anything but ASCII.
+        let Some(byte) = byte.filter(|byte| (b' '..=b'~').contains(byte) && count > 1) else {
+            return false;
+        };
+        self.set_pen(cell.style);
+        if charset != 0 || !self.charset_has(byte) {
+            self.set_charset(charset);
+        }
+        self.advance(count);
+        self.send(Cap::Rep, &[byte.into(), count])
+    }
+
+    fn advance(&mut self, columns: usize) {
+        self.state.column = self.state.column.map(|column| column + columns);
+        if self.state.column.is_some_and(|column| column >= self.width) {
+            self.state.column = None;
+            if self.confined() || self.flag(Flags::AUTO_MARGIN) {
+                self.state.row = None;
+            }
+        }
+    }
+
+    /// If not, the terminal may be larger than the screen that we use of it.
+    pub(super) fn knows_size(&self) -> bool {
+        // Only an emulator has another size than its description says, and emulators speak ANSI.
+        self.device.size.map_or(!self.ansi, |size| {
+            size == (self.width as u32, self.height as u32)
+        })
+    }
+
+    /// Whether erasing with this cell's style as the pen leaves this cell.
+    pub(super) fn erases_to(&self, cell: &Cell) -> bool {
+        let colored = self.flag(Flags::COLOR_ERASE) && cell.style.attributes.is_empty();
+        cell.is_blank() && (cell.style == Style::PLAIN || colored)
+    }
+
+    /// `cell` if erasing can leave it, and otherwise the plain blank.
+    pub(super) fn blank_like(&self, cell: &Cell) -> Cell {
+        if self.erases_to(cell) {
+            *cell
+        } else {
+            Cell::BLANK
+        }
+    }
+
+    /// Leaves the terminal as a shell expects it.
+    pub fn tidy(&mut self) {
+        self.set_charset(0);
+        self.set_pen(Style::PLAIN);
+        if !self.state.cursor_shown {
+            self.show_cursor(true);
+        }
+    }
+
+    /// Tidies, and sends the description's `end`.
+    pub fn end(&mut self) {
+        self.tidy();
+        if std::mem::take(&mut self.initialized) {
+            self.send(Cap::End, &[]);
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! The windows in z-order, and which of them shows in each cell of the screen.
+//!
+//! Each level remembers which level owned every cell that it covered. Opening, closing and raising
+//! therefore cost the window's own area, however many windows there are. Raising a window leaves a
+//! hole in its old level, which closing looks through.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::cell::{Cell, Kind, Style};
+use super::decor::Decor;
+use super::grid::Rect;
+use super::pane::Window;
+
+/// The most windows that are open at once, beside the base window.
+const MAX_WINDOWS: usize = 32_767;
+/// The most cells in all of them together: 64 MiB.
+const MAX_CELLS: usize = 4 << 20;
+
+/// The window that fills the screen, and is never closed.
+pub(crate) const BASE: usize = 0;
+
+struct Level {
+    /// The part of the window that is on the screen.
+    area: Rect,
+    covered: Vec<u32>,
+    window: Option<Box<Window>>,
+}
+
+pub(crate) struct Stack {
+    screen: Rect,
+    /// The last is never a hole.
+    levels: Vec<Level>,
+    level_of: HashMap<usize, usize>,
+    /// The level that shows in each cell of the screen.
+    owners: Vec<u32>,
+    /// Every id below `next_id` is in use or in `free_ids`.
+    next_id: usize,
+    free_ids: BTreeSet<usize>,
+    cells: usize,
+    hole_cells: usize,
+    damage: Rect,
+}
+
+impl Stack {
+    pub(super) fn new(width: usize, height: usize) -> Self {
+        let screen = Rect::sized(width, height);
+        let mut stack = Self {
+            screen,
+            levels: Vec::new(),
+            level_of: HashMap::new(),
+            owners: vec![0; screen.area()],
+            next_id: BASE + 1,
+            free_ids: BTreeSet::new(),
+            cells: 0,
+            hole_cells: 0,
+            damage: Rect::default(),
+        };
+        stack.push(Box::new(Window::new(
+            BASE,
+            screen,
+            &Decor::default(),
+            Style::PLAIN,
+        )));
+        stack
+    }
+
+    pub fn screen(&self) -> Rect {
+        self.screen
+    }
+
+    pub fn active(&self) -> &Window {
+        let top = self.levels.last().and_then(|level| level.window.as_deref());
+        top.expect("the top level holds a window")
+    }
+
+    pub fn active_mut(&mut self) -> &mut Window {
+        let top = self
+            .levels
+            .last_mut()
+            .and_then(|level| level.window.as_deref_mut());
+        top.expect("the top level holds a window")
+    }
+
+    pub fn window(&self, id: usize) -> Option<&Window> {
+        self.levels[*self.level_of.get(&id)?].window.as_deref()
+    }
+
+    fn base_mut(&mut self) -> &mut Window {
+        let base = self.levels[self.level_of[&BASE]].window.as_deref_mut();
+        base.expect("the base window is never closed")
+    }
+
+    /// The rectangle around the windows that lie above the base window.
+    pub(super) fn extent(&self) -> Rect {
+        let above = &self.levels[self.level_of[&BASE] + 1..];
+        let open = above.iter().filter(|level| level.window.is_some());
+        open.fold(Rect::default(), |extent, level| extent.union(level.area))
+    }
+
+    /// Opens a window, with the lowest free id unless one is given. An error says why not.
+    pub(super) fn open(
+        &mut self,
+        id: Option<usize>,
+        client: Rect,
+        decor: &Decor,
+    ) -> Result<(), String> {
+        let cells = self.cells + decor.around(client).area();
+        if let Some(id) = id.filter(|id| self.level_of.contains_key(id)) {
+            return Err(format!("window {id} is open already"));
+        } else if self.level_of.len() > MAX_WINDOWS {
+            return Err(format!(
+                "the limit of {MAX_WINDOWS} open windows is reached"
+            ));
+        } else if cells > MAX_CELLS {
+            return Err(format!(
+                "the open windows would pass the limit of {MAX_CELLS} cells"
+            ));
+        }
+        while self.level_of.contains_key(&self.next_id) {
+            self.next_id += 1;
+        }
+        let id = id
+            .or(self.free_ids.first().copied())
+            .unwrap_or(self.next_id);
+        self.free_ids.remove(&id);
+        self.cells = cells;
+        self.collect_damage();
+        self.push(Box::new(Window::new(id, client, decor, self.active().pen)));
+        Ok(())
+    }
+
+    fn push(&mut self, window: Box<Window>) {
+        let (area, level) = (window.outer.clip(self.screen), self.levels.len());
+        let covered = area.points().map(|(column, row)| {
+            std::mem::replace(
+                &mut self.owners[self.screen.index(column, row)],
+                level as u32,
+            )
+        });
+        let covered = covered.collect();
+        self.level_of.insert(window.id, level);
+        self.levels.push(Level {
+            area,
+            covered,
+            window: Some(window),
+        });
+        self.damage = self.damage.union(area);
+    }
+
+    /// Closes the active window, unless it is the base window.
+    pub(super) fn close(&mut self) {
+        let (id, cells) = (self.active().id, self.active().outer.area());
+        let Some(closed) = self.levels.pop_if(|_| id != BASE) else {
+            return;
+        };
+        for ((column, row), mut owner) in closed.area.points().zip(closed.covered) {
+            while let Level {
+                window: None,
+                area,
+                covered,
+            } = &self.levels[owner as usize]
+            {
+                owner = covered[area.index(column, row)];
+            }
+            self.owners[self.screen.index(column, row)] = owner;
+        }
+        while self.levels.pop_if(|level| level.window.is_none()).is_some() {}
+        self.level_of.remove(&id);
+        if id < self.next_id {
+            self.free_ids.insert(id);
+        }
+        self.cells -= cells;
+        self.damage = self.damage.union(closed.area);
+    }
+
+    /// Brings a window to the top. False if it is not open.
+    pub(super) fn raise(&mut self, id: usize) -> bool {
+        let Some(&level) = self.level_of.get(&id) else {
+            return false;
+        };
+        self.collect_damage();
+        if id != self.active().id
+            && let Some(window) = self.levels[level].window.take()
+        {
+            self.hole_cells += window.outer.area();
+            self.push(window);
+            if self.hole_cells > self.cells + self.screen.area() {
+                self.rebuild();
+            }
+        }
+        true
+    }
+
+    /// Stacks the windows afresh, without holes.
+    fn rebuild(&mut self) {
+        self.owners = vec![0; self.screen.area()];
+        self.hole_cells = 0;
+        for window in std::mem::take(&mut self.levels)
+            .into_iter()
+            .filter_map(|level| level.window)
+        {
+            self.push(window);
+        }
+    }
+
+    pub(super) fn resize(&mut self, width: usize, height: usize) {
+        self.screen = Rect::sized(width, height);
+        self.base_mut().resize(width, height);
+        self.rebuild();
+    }
+
+    /// Draws a box on the screen: on the active window where that lies, and on the base window.
+    pub fn draw_screen_box(&mut self, outer: Rect, decor: &Decor) {
+        self.base_mut().draw_screen_box(outer, decor);
+        self.active_mut().draw_screen_box(outer, decor);
+        self.damage = self.damage.union(outer.grown(1, 0));
+    }
+
+    fn collect_damage(&mut self) {
+        let window = self.active_mut();
+        let damage = window.grid.take_damage().within(window.outer);
+        self.damage = self.damage.union(damage);
+    }
+
+    /// The part of the screen that may have changed since the last call.
+    pub(super) fn take_damage(&mut self) -> Rect {
+        self.collect_damage();
+        // A column more on each side, for the wide characters that an edge cut or uncovered.
+        std::mem::take(&mut self.damage)
+            .grown(1, 0)
+            .clip(self.screen)
+    }
+
+    /// What shows in a cell. Half of a wide character shows as a blank, and stays in its window.
+    pub(super) fn cell(&self, column: usize, row: usize) -> Cell {
+        let index = self.screen.index(column, row);
+        let owner = self.owners[index];
+        let Some(window) = &self.levels[owner as usize].window else {
+            return Cell::BLANK;
+        };
+        let place = Rect::new(column, row, 1, 1).relative_to(window.outer);
+        let cell = window.grid.row(place.top as usize)[place.left as usize];
+        let whole = match cell.kind {
+            Kind::Head => column + 1 < self.screen.width() && self.owners[index + 1] == owner,
+            Kind::Tail => column > 0 && self.owners[index - 1] == owner,
+            _ => true,
+        };
+        if whole { cell } else { Cell::blank(cell.style) }
+    }
+}

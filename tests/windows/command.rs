@@ -1,0 +1,131 @@
+//! `mtty tercap`, and windows from M.
+
+use std::fs::{self, File};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+/// Runs `mtty` in a folder that is its `$MTTY_HOME`. An error is standard error.
+fn mtty(home: &TempDir, arguments: &[&str], input: &str) -> Result<String, String> {
+    let path = home.path().join("input");
+    fs::write(&path, input).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_mtty"));
+    command
+        .args(arguments)
+        .current_dir(home)
+        .env("MTTY_HOME", home.path());
+    let output = command.stdin(File::open(path).unwrap()).output().unwrap();
+    match output.status.success() {
+        true => Ok(String::from_utf8(output.stdout).unwrap()),
+        false => Err(String::from_utf8(output.stderr).unwrap()),
+    }
+}
+
+#[test]
+fn the_books_seven_terminals_are_listed() {
+    let list =
+        "Cache Terminal\nCache Terminal Wide Characters\nLinux\nSCO ANSI\nvt100\nvt220\nvt320\n";
+    let home = TempDir::new().unwrap();
+    assert_eq!(mtty(&home, &["tercap", "list"], "").unwrap(), list);
+    assert!(
+        mtty(&home, &["tercap"], "1\n?\n^\n")
+            .unwrap()
+            .contains(list)
+    );
+}
+
+#[test]
+fn a_description_is_shown_imported_used_and_deleted() {
+    let home = TempDir::new().unwrap();
+    let shipped = mtty(&home, &["tercap", "show", "vt100"], "").unwrap();
+    let edited = shipped.replace("bell = $c(7)", "bell = \"ding\"");
+    fs::write(
+        home.path().join("mine"),
+        format!(
+            "\u{FEFF}{}",
+            edited.replace('\n', "\r\n").replace(" = ", "\t=\t")
+        ),
+    )
+    .unwrap();
+    assert_eq!(
+        mtty(&home, &["tercap", "import", "mine"], "").unwrap(),
+        "vt100 saved\n"
+    );
+    assert_eq!(
+        mtty(&home, &["tercap", "show", "dec-VT100"], "").unwrap(),
+        edited
+    );
+    let code = r#"use 0::"^%CHARWIN" write /init("vt100"),/bell"#;
+    assert!(
+        mtty(&home, &["run", "-e", code], "")
+            .unwrap()
+            .ends_with("ding")
+    );
+    mtty(&home, &["tercap", "delete", "vt100"], "").unwrap();
+    assert_eq!(
+        mtty(&home, &["tercap", "show", "vt100"], "").unwrap(),
+        shipped
+    );
+    assert!(
+        mtty(&home, &["tercap", "delete", "vt100"], "")
+            .unwrap_err()
+            .contains("not a description of yours")
+    );
+}
+
+#[test]
+fn a_description_without_cup_is_not_imported() {
+    let home = TempDir::new().unwrap();
+    fs::write(home.path().join("mine"), "names = mine\nclr = $c(12)").unwrap();
+    assert!(
+        mtty(&home, &["tercap", "import", "mine"], "")
+            .unwrap_err()
+            .contains("mine: terminal \"mine\" has no cup")
+    );
+}
+
+#[test]
+fn the_dialogue_creates_maps_and_deletes() {
+    let home = TempDir::new().unwrap();
+    let create =
+        "1\nlab\nvt220\nlab|bench\n25\n\n99999\n1+16\nbell\n$c(300)\n\"!\"\nech\n*D\nyes\n\n";
+    let said = mtty(
+        &home,
+        &["tercap"],
+        &format!("{create}2\nbench\n4\n2\n219\n\n"),
+    )
+    .unwrap();
+    assert!(
+        said.contains("a sum of flags") && said.contains("a code from 0 to 255"),
+        "{said}"
+    );
+    let shown = mtty(&home, &["tercap", "show", "lab"], "").unwrap();
+    for line in [
+        "lines = 25\n",
+        "flags = 17\n",
+        "bell = \"!\"\n",
+        "\nich = ",
+        "border 4 = charset 2, ALL 219\n",
+    ] {
+        assert!(shown.contains(line) && !shown.contains("ech ="), "{shown}");
+    }
+    assert!(
+        mtty(&home, &["tercap"], "1\nlab\n\n30\n")
+            .unwrap_err()
+            .contains("changed nothing")
+    );
+    mtty(&home, &["tercap"], "3\nlab\n\n").unwrap();
+    assert_eq!(mtty(&home, &["tercap", "show", "lab"], "").unwrap(), shown);
+    mtty(&home, &["tercap"], "3\nlab\ny\n").unwrap();
+    mtty(&home, &["tercap", "show", "lab"], "").unwrap_err();
+}
+
+#[test]
+fn zwstatus_has_both_forms() {
+    let code = r#"use 0::"^%CHARWIN" write /wmode(1),/wopen(7,2,3,10,4,1) set a=$$ZWSTATUS^%CHARWIN,b=$$ZWSTATUS^%CHARWIN(7) write /end,a," ",b"#;
+    let out = mtty(&TempDir::new().unwrap(), &["run", "-e", code], "").unwrap();
+    assert!(
+        out.ends_with("7 2;3;10;4;1;/aoff;/aoff;0;0;/aoff"),
+        "{out:?}"
+    );
+}
