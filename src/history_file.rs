@@ -53,8 +53,9 @@ impl History {
     /// Adds the lines in a file that [`save`](Self::save) wrote, or in any text file.
     pub fn load(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let text = text_file::read(&path)?;
-        let mut lines = text.lines();
-        match lines.next().and_then(|first| first.strip_prefix(HEADING)) {
+        let mut lines = text.trim_start().lines();
+        let words: Vec<_> = lines.next().unwrap_or("").split_whitespace().collect();
+        match words.join(" ").to_lowercase().strip_prefix(HEADING) {
             None => text.lines().for_each(|line| self.add(line)),
             Some(VERSION) => lines.for_each(|line| self.add(&unescaped(line))),
             Some(other) => {

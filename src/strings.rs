@@ -41,6 +41,15 @@ impl Strings {
         self == Self::Unicode || c <= '\u{FF}'
     }
 
+    /// The upper case of `c`, where that is one character that the host can hold.
+    pub(crate) fn upcase(self, c: char) -> char {
+        let mut upper = c.to_uppercase();
+        match (upper.next(), upper.next()) {
+            (Some(upper), None) if self.holds(upper) => upper,
+            _ => c,
+        }
+    }
+
     #[inline]
     pub(crate) fn push(self, text: &mut Vec<u8>, c: char) {
         if c.is_ascii() || self == Self::EightBit {

@@ -332,7 +332,11 @@ fn table_key<'a>(rest: &mut std::str::Chars<'a>) -> Result<Option<Key<'a>>> {
     }
     let (digits, after) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
     *rest = after.chars();
-    Ok((!digits.is_empty()).then(|| Key::Slot(digits.parse().unwrap_or(u32::MAX))))
+    match digits.parse() {
+        Ok(slot) => Ok(Some(Key::Slot(slot))),
+        Err(_) if digits.is_empty() => Ok(None),
+        Err(_) => Err(refusal(format!("there is no slot {digits}"))),
+    }
 }
 
 fn refusal(cause: impl Into<String>) -> Error {

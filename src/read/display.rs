@@ -7,10 +7,12 @@
 use std::io::Write;
 
 use super::editor::{Editor, is_mark};
-use crate::write::Output;
+use crate::write::{Output, visible};
 
 /// A longer tail is redrawn only when input pauses, so that a paste into it costs little.
 const MAX_EAGER_TAIL: usize = 256;
+/// A letter is drawn again for so many marks; terminals keep fewer.
+const MAX_MARKS: usize = 16;
 
 /// Rows count from the one that the READ began on. The column equals the width after the last
 /// cell of a row is drawn: terminals wrap only when the next character comes.
@@ -21,11 +23,12 @@ struct Place {
 }
 
 impl Place {
+    fn start_of(row: u32) -> Self {
+        Self { row, column: 0 }
+    }
+
     fn next_row(self) -> Self {
-        Self {
-            row: self.row + 1,
-            column: 0,
-        }
+        Self::start_of(self.row + 1)
     }
 }
 
@@ -52,11 +55,8 @@ impl Display {
     }
 
     pub fn begin(&mut self, output: &Output) {
-        let subtype = &output.format.subtype;
         let layer = output.layer().map(|layer| layer.frame());
-        let (width, height) = layer
-            .or(output.size)
-            .unwrap_or((subtype.rm(), subtype.sl()));
+        let (width, height) = layer.unwrap_or_else(|| output.screen());
         let within_screen = |&margin: &u32| margin <= width || output.size.is_none();
         let margin = output
             .format
@@ -81,11 +81,16 @@ impl Display {
         let top = self.top;
         let from = self.go_back(editor, output);
         for &c in &editor.before[from..] {
+            let was = self.cursor;
             self.draw(c, output);
-            self.ends.push(self.cursor);
+            self.ends.push(if self.cursor == was {
+                self.end()
+            } else {
+                self.cursor
+            });
         }
         editor.intact = editor.before.len();
-        if self.cursor.column >= self.width && !editor.after.is_empty() {
+        if self.cursor.column >= self.width && !editor.after.is_empty() && draws_tail {
             self.new_row(output);
         }
         editor.changed |= self.top != top;
@@ -95,27 +100,31 @@ impl Display {
         }
     }
 
+    /// Leaves the cursor where plain echo of the line would, so that other output can follow.
+    pub fn leave(&mut self, editor: &mut Editor, output: &mut Output) {
+        self.refresh(editor, output, true);
+        // Only drawing a row's last cell leads to the place after it.
+        let end = self.end();
+        if self.cursor != end {
+            editor.intact = self.ends.partition_point(|&place| place < end);
+            self.refresh(editor, output, true);
+        }
+    }
+
     /// Moves to the first character that must be drawn again, and gives its index.
     fn go_back(&mut self, editor: &Editor, output: &mut Output) -> usize {
-        let mut from = editor.intact;
-        let joins = |i: usize| editor.before.get(i).is_some_and(|&c| is_mark(c, output));
         // A terminal puts a mark on the character that it drew last.
-        while from > 0 && joins(from) && self.cursor != self.end_of(from) {
-            from -= 1;
-        }
+        let stands_alone = |&i: &usize| editor.before.get(i).is_none_or(|&c| !is_mark(c, output));
+        let mut from = (editor.intact.saturating_sub(MAX_MARKS)..=editor.intact)
+            .rfind(stands_alone)
+            .unwrap_or(editor.intact);
         let target = self.reachable(self.end_of(from));
         if target.row < self.top {
             // That row has scrolled away, so the top row of the screen becomes it.
-            self.move_to(
-                Place {
-                    row: self.top,
-                    column: 0,
-                },
-                output,
-            );
+            self.move_to(Place::start_of(self.top), output);
             self.extent.row -= self.top - target.row;
             (self.top, self.cursor.row) = (target.row, target.row);
-            from = self.ends.partition_point(|end| end.row < target.row);
+            from = self.ends[..from].partition_point(|end| end.row < target.row);
             if target.row == 0 {
                 (0..self.origin.column).for_each(|_| self.draw(' ', output));
             }
@@ -124,6 +133,10 @@ impl Display {
         }
         self.ends.truncate(from);
         from
+    }
+
+    fn end(&self) -> Place {
+        self.end_of(self.ends.len())
     }
 
     fn end_of(&self, count: usize) -> Place {
@@ -177,21 +190,19 @@ impl Display {
                 output.draw(' ');
             }
             if self.margin {
-                output.draw_new_line();
+                output.draw_text("\r\n");
             }
             self.enter_next_row();
         }
-        match c {
-            '\t' => output.draw(' '),
-            _ if c.is_control() => {}
-            _ => output.draw(c),
+        if let Some(c) = visible(c) {
+            output.draw(c);
         }
         self.cursor.column += cells;
         self.extent = self.extent.max(self.cursor);
     }
 
     fn new_row(&mut self, output: &mut Output) {
-        output.draw_new_line();
+        output.draw_text("\r\n");
         self.enter_next_row();
     }
 

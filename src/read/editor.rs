@@ -2,6 +2,7 @@
 
 use super::History;
 use super::protocol::Edit;
+use crate::Strings;
 use crate::write::Output;
 
 /// The text is split at the cursor, so typing costs the same anywhere in a long line.
@@ -26,6 +27,8 @@ pub(super) struct Surroundings<'a> {
     pub output: &'a Output,
     /// The most characters that a recalled line may have.
     pub room: usize,
+    /// The host's strings, under the U protocol.
+    pub upcase: Option<Strings>,
 }
 
 /// A combining mark, which belongs to the character before it.
@@ -115,7 +118,8 @@ impl Editor {
                 draft.clear();
                 draft.extend(self.before.iter().chain(self.after.iter().rev()));
             }
-            self.replace(line.chars().take(around.room));
+            let cased = |c| around.upcase.map_or(c, |strings| strings.upcase(c));
+            self.replace(line.chars().take(around.room).map(cased));
             self.age = age;
         } else if age == 0 && self.age > 0 {
             self.replace(draft.iter().copied());

@@ -2,13 +2,24 @@
 
 use std::collections::VecDeque;
 
+use crate::Settings;
+
 /// A device's earlier lines, oldest first.
 ///
 /// A READ adds its line while recall is active, so never under the S protocol.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct History {
     lines: VecDeque<String>,
     limit: usize,
+}
+
+impl Default for History {
+    fn default() -> Self {
+        Self {
+            lines: VecDeque::new(),
+            limit: Settings::default().history,
+        }
+    }
 }
 
 impl History {

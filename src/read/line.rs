@@ -13,7 +13,7 @@ enum Style {
     Plain,
     /// The editor, on a screen.
     Screen,
-    /// The editor, on a printer: any change but at the end prints the line afresh.
+    /// The editor, on a printer: recalling, or erasing inside the line, prints it afresh.
     Paper,
 }
 
@@ -93,7 +93,7 @@ impl Line {
         }
         match self.style {
             Style::Screen => self.display.refresh(&mut self.editor, io.output, false),
-            _ if io.protocol.echo => echo(c, io.output),
+            _ if io.protocol.echo => io.output.echo(c),
             _ => {}
         }
     }
@@ -101,13 +101,18 @@ impl Line {
     /// `limit` is the length at which the READ fills.
     pub fn edit(&mut self, edit: Edit, limit: usize, text: &mut Vec<u8>, io: &mut Input<'_>) {
         if self.is_plain() {
-            return self.erase(edit == Edit::Erase, text, io);
+            // The other keys come only if R was turned on during this READ.
+            if matches!(edit, Edit::Erase | Edit::EraseLine | Edit::EraseToStart) {
+                self.erase(edit == Edit::Erase, text, io);
+            }
+            return;
         }
         let (len, at_end) = (self.len(), self.editor.after.is_empty());
         let around = Surroundings {
             history: io.history,
             output: io.output,
             room: limit - 1,
+            upcase: io.protocol.upcase.then_some(io.settings.strings),
         };
         self.editor.changed &= self.style == Style::Screen;
         self.editor.apply(edit, &around);
@@ -157,7 +162,7 @@ impl Line {
         if self.style == Style::Screen {
             let tail = self.editor.after.len();
             self.editor.move_to_end();
-            self.settle(output);
+            self.display.leave(&mut self.editor, output);
             output.count_drawn(&self.editor.before);
             self.editor.retreat(tail);
         }
@@ -179,7 +184,7 @@ impl Line {
                 .settings
                 .strings
                 .chars(text)
-                .for_each(|c| echo(c, io.output)),
+                .for_each(|c| io.output.echo(c)),
         }
     }
 
@@ -189,11 +194,12 @@ impl Line {
             .before
             .iter()
             .chain(self.editor.after.iter().rev());
-        text.for_each(|&c| echo(c, output));
+        text.for_each(|&c| output.echo(c));
     }
 
-    /// Puts the edited text in `text`, and in the history if it is `accepted`.
-    pub fn finish(&mut self, accepted: bool, text: &mut Vec<u8>, io: &mut Input<'_>) {
+    /// Makes the edited text plain, and adds it to the history if it is `accepted`.
+    pub fn end_editing(&mut self, accepted: bool, text: &mut Vec<u8>, io: &mut Input<'_>) {
+        (self.style, self.count) = (Style::Plain, self.editor.len());
         self.editor.move_to_end();
         for &c in &self.editor.before {
             io.settings.strings.push(text, c);
@@ -201,14 +207,6 @@ impl Line {
         if accepted && io.protocol.recall {
             io.history.add_chars(self.editor.before.iter().copied());
         }
-    }
-}
-
-fn echo(c: char, output: &mut Output) {
-    match c {
-        '\t' => output.echo(' '),
-        _ if c.is_control() => {}
-        _ => output.echo(c),
     }
 }
 

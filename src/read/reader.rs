@@ -115,10 +115,10 @@ impl Reader {
     pub fn start(&mut self, read: Read, io: &Input<'_>) -> Result<()> {
         let most = io.settings.max_read.max(1);
         self.limit = match read.form {
-            _ if self.active => return Err(refusal(ErrorKind::Read, UNFINISHED)),
-            Form::Fixed(0) => return Err(refusal(ErrorKind::Syntax, NO_LENGTH)),
+            _ if self.active => return Err(Error::new(ErrorKind::Read, UNFINISHED)),
+            Form::Fixed(0) => return Err(Error::new(ErrorKind::Syntax, NO_LENGTH)),
             Form::Line if !io.protocol.has_terminator() => {
-                return Err(refusal(ErrorKind::Terminator, NO_TERMINATOR));
+                return Err(Error::new(ErrorKind::Terminator, NO_TERMINATOR));
             }
             Form::Line => most,
             Form::Fixed(length) => length.min(most),
@@ -199,7 +199,8 @@ impl Reader {
             return None;
         }
         // Only image mode may give up on a character: elsewhere it would only become `?`.
-        if io.table.decode(bytes) == Decoded::Unfinished && !io.protocol.image {
+        let passes = io.protocol.image && !io.table.is_utf16();
+        if io.table.decode(bytes) == Decoded::Unfinished && !passes {
             return None;
         }
         let end = io.type_ahead.end();
@@ -222,6 +223,10 @@ impl Reader {
     /// With `overdue`, what is unfinished will not be finished.
     #[inline]
     fn consume(&mut self, io: &mut Input<'_>, overdue: bool) -> Result<()> {
+        // Echo can be turned off during a READ, and the editor cannot work unseen.
+        if !self.line.is_plain() && !io.protocol.echo {
+            self.end_editing(false, io);
+        }
         if self.aside.is_some() {
             self.come_back(io);
         }
@@ -274,7 +279,7 @@ impl Reader {
         let empty = self.line.len() == 0;
         self.finish(false, io);
         if empty {
-            Err(refusal(ErrorKind::EndOfFile, "the input has ended"))
+            Err(Error::new(ErrorKind::EndOfFile, "the input has ended"))
         } else {
             Ok(())
         }
@@ -292,7 +297,7 @@ impl Reader {
         let (c, meaning) = match io.protocol.meaning(c) {
             Meaning::Escape => return Ok(self.take_sequence(io, overdue)),
             Meaning::Data if io.protocol.upcase => {
-                let upper = upcase(c, io.settings.strings);
+                let upper = io.settings.strings.upcase(c);
                 (upper, io.protocol.meaning(upper))
             }
             meaning => (c, meaning),
@@ -389,13 +394,17 @@ impl Reader {
     /// Ends the READ with the text so far. `accepted` text may go into the history.
     #[inline]
     pub fn finish(&mut self, accepted: bool, io: &mut Input<'_>) {
-        if std::mem::take(&mut self.active) && !self.line.is_plain() {
-            if self.aside.is_none() {
-                self.line.step_aside(io.output);
-            }
-            self.line.finish(accepted, &mut self.outcome.text, io);
+        if !self.line.is_plain() {
+            self.end_editing(accepted, io);
         }
-        self.aside = None;
+        (self.active, self.aside) = (false, None);
+    }
+
+    fn end_editing(&mut self, accepted: bool, io: &mut Input<'_>) {
+        if self.aside.take().is_none() {
+            self.line.step_aside(io.output);
+        }
+        self.line.end_editing(accepted, &mut self.outcome.text, io);
     }
 
     /// Makes way for other output. The READ shows its line again when it next advances.
@@ -426,12 +435,8 @@ const UNFINISHED: &str = "an earlier READ is unfinished: resume or cancel it fir
 const NO_LENGTH: &str = "the length of a READ must be at least 1";
 const NO_TERMINATOR: &str = "in image mode a READ needs a length, a terminator or the T protocol";
 
-fn refusal(kind: ErrorKind, cause: &str) -> Error {
-    Error::new(kind, cause)
-}
-
 pub(crate) fn interrupt() -> Error {
-    refusal(ErrorKind::Interrupt, "Ctrl-C was typed")
+    Error::new(ErrorKind::Interrupt, "Ctrl-C was typed")
 }
 
 #[inline]
@@ -442,13 +447,4 @@ fn is_backed_up(io: &Input<'_>) -> bool {
 /// Whether `c` is the second half of a line end that began with CR.
 fn folds_away(c: char, io: &Input<'_>) -> bool {
     c == '\n' || c == '\0' && io.settings.fold_crlf
-}
-
-/// The upper case of `c`, where that is one character that the host can hold.
-fn upcase(c: char, strings: Strings) -> char {
-    let mut upper = c.to_uppercase();
-    match (upper.next(), upper.next()) {
-        (Some(upper), None) if strings.holds(upper) => upper,
-        _ => c,
-    }
 }

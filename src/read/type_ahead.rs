@@ -121,7 +121,9 @@ impl TypeAhead {
     /// Looks through new input for the characters that act before a READ reaches them.
     pub fn watch(&mut self, protocol: &Protocol, table: &Translation) {
         let mut at = (self.watched.max(self.start()) - self.origin) as usize;
-        while at < self.bytes.len() && (protocol.xon_xoff || protocol.interrupts()) {
+        // In UTF-16, only looking at everything keeps track of where characters begin.
+        let looks = protocol.xon_xoff || protocol.interrupts() || table.is_utf16();
+        while looks && at < self.bytes.len() {
             if table.keeps_ascii {
                 let Some(offset) = memchr::memchr3(3, 17, 19, &self.bytes[at..]) else {
                     break;

@@ -53,7 +53,7 @@ impl Terminal {
 
     /// Sends text through translation, but past the margin, $X and any layer.
     pub fn send_text(&mut self, text: &str) {
-        self.output.wire().send_text(text);
+        self.output.send_text(text);
     }
 
     /// Whether the translation table is UTF8.

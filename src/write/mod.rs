@@ -1,85 +1,23 @@
 //! WRITE: translation, the margin, $X and $Y, and the bytes that wait to be sent.
 
+mod echo;
+mod format;
 mod layer;
 mod sequence;
 
 use std::sync::Arc;
 
+pub(crate) use echo::visible;
+pub(crate) use format::Format;
 pub use layer::{Layer, Wire};
 use sequence::Sequence;
 
-use crate::params::Letters;
 use crate::strings::push_utf8;
-use crate::tables::{Action, Actions, Translation};
-use crate::{
-    Dx, Error, ErrorKind, Modes, Result, Settings, Strings, Subtype, Untranslatable, scan,
-};
+use crate::tables::Action;
+use crate::{Dx, Error, ErrorKind, Result, Strings, Untranslatable, scan};
 
-/// A margin that no line reaches.
-const NO_MARGIN: usize = usize::MAX / 2;
 /// The largest `?n`.
 const MAX_COLUMN: i64 = 65_535;
-
-/// The modes and settings that bear on output, in the form that it uses them.
-pub(crate) struct Format {
-    pub translation: Arc<Translation>,
-    pub subtype: Arc<Subtype>,
-    pub printer: bool,
-    actions: Arc<Actions>,
-    margin: usize,
-    /// Off under /NOXY.
-    counts: bool,
-    wrap: usize,
-    newline: &'static str,
-    dx: Dx,
-    strings: Strings,
-    untranslatable: Untranslatable,
-}
-
-impl Format {
-    pub fn new(modes: &Modes, settings: &Settings, is_terminal: bool) -> Self {
-        let has_margin = modes.margin > 0 && !modes.no_xy;
-        Self {
-            translation: modes.translation(),
-            subtype: modes.subtype(),
-            printer: modes.has(Letters::P),
-            actions: Arc::clone(&modes.actions),
-            margin: if has_margin {
-                modes.margin.into()
-            } else {
-                NO_MARGIN
-            },
-            counts: !modes.no_xy,
-            wrap: settings.xy_wrap.clamp(256, 65_536) as usize,
-            newline: if is_terminal { "\r\n" } else { "\n" },
-            dx: settings.dx,
-            strings: settings.strings,
-            untranslatable: settings.untranslatable,
-        }
-    }
-
-    pub fn margin(&self) -> Option<u32> {
-        (self.margin != NO_MARGIN).then_some(self.margin as u32)
-    }
-
-    #[inline]
-    fn wrapped(&self, position: usize) -> usize {
-        if position < self.wrap {
-            position
-        } else {
-            position % self.wrap
-        }
-    }
-
-    /// DX has the last word on ESC.
-    fn action(&self, c: char) -> Action {
-        match (c, self.dx) {
-            ('\x1B', Dx::Dsm) => Action::Normal,
-            ('\x1B', Dx::Ansi) => Action::Escape,
-            _ => self.actions.of(c),
-        }
-    }
-}
 
 pub(crate) struct Output {
     pub format: Format,
@@ -138,28 +76,6 @@ impl Output {
         self.write_mixed(text)
     }
 
-    /// Echo of a run that is known to be printable ASCII.
-    #[inline]
-    pub fn echo_run(&mut self, run: &[u8]) {
-        if self.fits(run) {
-            self.copy(run, run.len());
-        } else {
-            run.iter().for_each(|&byte| self.echo(byte.into()));
-        }
-    }
-
-    /// Echo of a character that is not a control.
-    pub fn echo(&mut self, c: char) {
-        let c = self.shown(c);
-        match &mut self.layer {
-            Some(layer) => layer.write(c.encode_utf8(&mut [0; 4])),
-            None => {
-                self.count(c);
-                self.draw(c);
-            }
-        }
-    }
-
     #[inline]
     fn fits(&self, run: &[u8]) -> bool {
         self.plain && self.x + run.len() <= self.format.margin
@@ -211,7 +127,7 @@ impl Output {
             if c == '\x1B' && self.format.dx == Dx::Vms {
                 return strings.chars(text).try_for_each(|c| self.encode(c));
             }
-            self.count(self.shown(c));
+            self.count(self.format.shown(c));
             self.encode(c)?;
             text = &text[len..];
         }
@@ -294,20 +210,6 @@ impl Output {
         inside
     }
 
-    /// What the terminal will show for `c`.
-    fn shown(&self, c: char) -> char {
-        let Format {
-            translation,
-            untranslatable,
-            ..
-        } = &self.format;
-        if *untranslatable == Untranslatable::Pass || translation.has(c) {
-            c
-        } else {
-            '?'
-        }
-    }
-
     #[inline]
     fn encode(&mut self, c: char) -> Result<()> {
         if self.format.translation.encode(c, &mut self.bytes) {
@@ -350,6 +252,12 @@ impl Output {
         self.encode(c)
     }
 
+    /// Text that passes the margin, $X and any layer, but may begin or end a skipped sequence.
+    pub fn send_text(&mut self, text: &str) {
+        text.chars().for_each(|c| _ = self.in_sequence(c));
+        self.wire().send_text(text);
+    }
+
     /// `WRITE !`.
     #[inline]
     pub fn new_line(&mut self) {
@@ -357,7 +265,7 @@ impl Output {
             self.copy(self.format.newline.as_bytes(), 0);
         } else {
             self.end_sequence();
-            self.draw_new_line();
+            self.draw_text(self.layer.as_ref().map_or(self.format.newline, |_| "\r\n"));
         }
         if self.format.counts {
             (self.x, self.y) = (0, self.format.wrapped(self.y + 1));
@@ -397,6 +305,14 @@ impl Output {
         Ok(())
     }
 
+    /// The columns and rows that the terminal has told, or else those of its subtype.
+    pub fn screen(&self) -> (u32, u32) {
+        let endless = |size| if size == 0 { u16::MAX.into() } else { size };
+        let subtype = &self.format.subtype;
+        self.size
+            .unwrap_or((endless(subtype.rm()), endless(subtype.sl())))
+    }
+
     /// $X and $Y.
     pub fn position(&self) -> (u32, u32) {
         match &self.layer {
@@ -411,68 +327,6 @@ impl Output {
         match &mut self.layer {
             Some(layer) => layer.set_cursor(clamp(x), clamp(y)),
             None => (self.x, self.y) = ((x % wrap) as usize, (y % wrap) as usize),
-        }
-    }
-}
-
-/// What erasing and the line editor need: drawing that leaves $X and $Y to the caller.
-impl Output {
-    /// The cells that the echo of `c` takes.
-    pub fn cells(&self, c: char) -> u32 {
-        match c {
-            '\t' => 1,
-            _ if c.is_control() => 0,
-            _ => self.format.actions.of(self.shown(c)).cells().unwrap_or(0),
-        }
-    }
-
-    pub fn draw(&mut self, c: char) {
-        if self.layer.is_some() || self.encode(c).is_err() {
-            self.draw_text(self.shown(c).encode_utf8(&mut [0; 4]));
-        }
-    }
-
-    pub fn draw_text(&mut self, text: &str) {
-        match &mut self.layer {
-            Some(layer) => layer.write(text),
-            None => self.wire().send_text(text),
-        }
-    }
-
-    pub fn draw_new_line(&mut self) {
-        self.draw_text(if self.layer.is_some() {
-            "\r\n"
-        } else {
-            self.format.newline
-        });
-    }
-
-    /// Moves $X and $Y as the echo of `text` would have.
-    pub fn count_drawn(&mut self, text: &[char]) {
-        if self.layer.is_some() || !self.format.counts {
-            return;
-        }
-        for &c in text {
-            let cells = self.cells(c) as usize;
-            if self.overflows(cells) {
-                (self.x, self.y) = (0, self.format.wrapped(self.y + 1));
-            }
-            self.x = self.format.wrapped(self.x + cells);
-        }
-    }
-
-    /// Erases the last `cells` echoed, as far as they are on the cursor's line.
-    pub fn rub_out(&mut self, cells: usize) {
-        let cells = if self.format.margin == NO_MARGIN {
-            cells
-        } else {
-            cells.min(self.x)
-        };
-        let subtype = Arc::clone(&self.format.subtype);
-        (0..cells).for_each(|_| self.draw_text(&subtype.erase));
-        if self.format.counts {
-            let wrap = self.format.wrap;
-            self.x = (self.x + wrap - cells % wrap) % wrap;
         }
     }
 }

@@ -117,7 +117,7 @@ impl X364 {
         let columns = terminal
             .size()
             .map_or(terminal.subtype().rm(), |(columns, _)| columns);
-        let last = columns.saturating_sub(1);
+        let last = columns.checked_sub(1).unwrap_or(MAX_ARGUMENT);
         let (x, y) = match effect {
             Effect::Up => (x, y.saturating_sub(n)),
             Effect::Down => (x, y + n),

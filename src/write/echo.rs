@@ -1,0 +1,84 @@
+//! Echo and erasing, and the drawing that the line editor does.
+
+use std::sync::Arc;
+
+use super::Output;
+
+/// What the echo of `c` is: a space for Tab, and nothing for another control.
+pub(crate) fn visible(c: char) -> Option<char> {
+    match c {
+        '\t' => Some(' '),
+        _ => (!c.is_control()).then_some(c),
+    }
+}
+
+impl Output {
+    /// Echo of a run that is known to be printable ASCII.
+    #[inline]
+    pub fn echo_run(&mut self, run: &[u8]) {
+        if self.fits(run) {
+            self.copy(run, run.len());
+        } else {
+            run.iter().for_each(|&byte| self.echo(byte.into()));
+        }
+    }
+
+    pub fn echo(&mut self, c: char) {
+        let Some(c) = visible(c).map(|c| self.format.shown(c)) else {
+            return;
+        };
+        match &mut self.layer {
+            Some(layer) => layer.write(c.encode_utf8(&mut [0; 4])),
+            None => {
+                self.count(c);
+                self.draw(c);
+            }
+        }
+    }
+
+    /// The cells that the echo of `c` takes.
+    pub fn cells(&self, c: char) -> u32 {
+        visible(c)
+            .and_then(|c| self.format.actions.of(self.format.shown(c)).cells())
+            .unwrap_or(0)
+    }
+
+    /// Echo that leaves $X and $Y to the caller.
+    pub fn draw(&mut self, c: char) {
+        if self.layer.is_some() || self.encode(c).is_err() {
+            self.draw_text(self.format.shown(c).encode_utf8(&mut [0; 4]));
+        }
+    }
+
+    pub fn draw_text(&mut self, text: &str) {
+        match &mut self.layer {
+            Some(layer) => layer.write(text),
+            None => self.wire().send_text(text),
+        }
+    }
+
+    /// Moves $X and $Y as the echo of `text` would have.
+    pub fn count_drawn(&mut self, text: &[char]) {
+        if self.layer.is_some() || !self.format.counts {
+            return;
+        }
+        for &c in text {
+            let cells = self.cells(c) as usize;
+            if self.overflows(cells) {
+                (self.x, self.y) = (0, self.format.wrapped(self.y + 1));
+            }
+            self.x = self.format.wrapped(self.x + cells);
+        }
+    }
+
+    /// Erases the last `cells` echoed, as far as they are on the cursor's line.
+    pub fn rub_out(&mut self, cells: usize) {
+        let cells = self.format.margin().map_or(cells, |_| cells.min(self.x));
+        let subtype = Arc::clone(&self.format.subtype);
+        (0..cells).for_each(|_| self.draw_text(&subtype.erase));
+        if self.format.counts {
+            let wrap = self.format.wrap;
+            self.x = (self.x + wrap - cells % wrap) % wrap;
+        }
+    }
+}
