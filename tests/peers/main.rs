@@ -3,3 +3,5 @@
 mod gtm;
 mod language;
 mod ncurses;
+mod serial;
+mod uart;

@@ -1,0 +1,144 @@
+//! Portstate and rates on a pty, which keeps only some of them.
+
+use std::os::fd::AsRawFd;
+use std::time::Duration;
+
+use mtty::testing::{Pty, Rig};
+use mtty::{ErrorKind, Flow, Params, Parity, Read, StopBits};
+use nix::libc;
+use rstest::rstest;
+
+use crate::{PATIENCE, apply, arrive, open_pty, params, process, read_line};
+
+fn modes(pty: &Pty) -> libc::termios2 {
+    // SAFETY: TCGETS2 fills a termios2, for which zeros are valid too.
+    unsafe {
+        let mut modes = std::mem::zeroed();
+        assert_eq!(
+            libc::ioctl(pty.slave().as_raw_fd(), libc::TCGETS2, &raw mut modes),
+            0
+        );
+        modes
+    }
+}
+
+#[rstest]
+fn any_rate_reads_back_exactly(
+    #[values(110, 2400, 9600, 14400, 56000, 115_200, 128_000, 256_000)] rate: u32,
+) {
+    let (mut process, mut pty) = open_pty(&format!("(::::{rate})"));
+    assert_eq!((modes(&pty).c_ispeed, modes(&pty).c_ospeed), (rate, rate));
+    apply(&mut process, r#"(:"I")"#).unwrap();
+    assert_eq!(modes(&pty).c_ospeed, rate);
+    process.close_all().unwrap();
+    assert_eq!(modes(&pty).c_ospeed, 38400);
+    assert!(pty.is_restored());
+}
+
+#[test]
+fn a_common_rate_has_the_code_that_stty_reads() {
+    let (_process, pty) = open_pty("/BAUD=9600");
+    assert_eq!(modes(&pty).c_cflag & libc::CBAUD, 0o15);
+}
+
+#[test]
+fn what_a_pty_cannot_hold_is_no_error_the_second_time_either() {
+    let (mut process, pty) = open_pty(r#"(:::" 0721n0")"#);
+    apply(&mut process, r#"/COMPARAMS=" 1721n0""#).unwrap();
+    arrive(&pty, b"ok\r");
+    assert_eq!(read_line(&mut process), b"ok");
+}
+
+#[test]
+fn the_builder_sets_the_same_flags_and_blanks_leave_them() {
+    let (mut process, pty) = open_pty("()");
+    let typed = Params::new()
+        .framing(8, Parity::None, StopBits::Two)
+        .flow(Flow::RtsCts);
+    process.use_device(pty.path(), &typed).unwrap();
+    apply(&mut process, r#"/COMPARAMS="        ""#).unwrap();
+    let both = libc::CSTOPB | libc::CRTSCTS;
+    assert_eq!(modes(&pty).c_cflag & both, both);
+    apply(&mut process, r#"/COMPARAMS="    1N""#).unwrap();
+    assert_eq!(modes(&pty).c_cflag & both, 0);
+}
+
+#[rstest]
+#[case(r#"(:"S"::"     N")"#, "a\x13\x11b")]
+#[case(r#"(:"S"::"     C")"#, "a\x13\x11b")]
+#[case(r#"(:"IS":$C(13):"     x")"#, "ab")]
+#[case(r#"(:"IS":$C(13))"#, "a\x13\x11b")]
+fn the_flow_byte_outranks_the_protocols(#[case] list: &str, #[case] text: &str) {
+    let (mut process, pty) = open_pty(list);
+    arrive(&pty, b"a\x13\x11b\r");
+    assert_eq!(read_line(&mut process), text.as_bytes());
+}
+
+#[rstest]
+#[case("X", "byte 1")]
+#[case(" 2", "byte 2")]
+#[case("  9", "byte 3")]
+#[case("   5", "byte 4")]
+#[case("    3", "byte 5")]
+#[case("     Z", "byte 6")]
+#[case("      2", "byte 7")]
+#[case("       2", "byte 8")]
+#[case("        1", "byte 9")]
+fn a_bad_byte_is_named_and_nothing_is_opened(#[case] state: &str, #[case] place: &str) {
+    let (mut process, mut pty) = (process(), Pty::new());
+    let error = process
+        .open(pty.path(), &params(&format!("(:::\"{state}\":9600)")), None)
+        .unwrap_err();
+    assert!(error.cause().contains(place), "{error}");
+    assert!(pty.is_restored());
+    assert_eq!(
+        process
+            .use_device(pty.path(), &Params::new())
+            .unwrap_err()
+            .kind(),
+        ErrorKind::NotOpen
+    );
+}
+
+#[rstest]
+#[case("0", 0)]
+#[case("1", 1)]
+fn za_shows_the_dtr_that_was_asked_for(#[case] dtr: &str, #[case] state: u32) {
+    let (mut process, pty) = open_pty(&format!("(:\"IS\"::\"      {dtr}1\")"));
+    arrive(&pty, b"\xFF");
+    let reply = process.read(Read::character().timeout(PATIENCE)).unwrap();
+    assert_eq!((reply.code(), reply.za()), (255, state * 16_777_216));
+}
+
+#[test]
+fn a_disconnect_takes_two_seconds() {
+    let mut rig = Rig::simulated();
+    rig.run("", |process| {
+        process.use_device("0", &params("/DISCONNECT"))
+    })
+    .unwrap();
+    assert_eq!(rig.elapsed(), Duration::from_secs(2));
+}
+
+#[rstest]
+#[case::arduino(r#"(:::" 0801n0":/BAUD=9600)"#, "a\r\n", &["a", ""])]
+#[case::keypad(r#"(:"I":$C(10):" 0801n0":/BAUD=9600)"#, "a\r\n", &["a\r"])]
+#[case::analyser(r#"("":"+S+I-T":$C(13,27))"#, "a\n\x08\rb\x1B", &["a\n\x08", "b"])]
+#[case::mail(r#"("":"+I-T":$C(3,4,13,27))"#, "a\x03b\x04", &["a", "b"])]
+#[case::link(r#"(0:"IS":$C(13))"#, "a\rb\r", &["a", "b"])]
+fn the_lists_of_real_drivers(#[case] list: &str, #[case] input: &str, #[case] lines: &[&str]) {
+    let (mut process, pty) = open_pty(list);
+    arrive(&pty, input.as_bytes());
+    for line in lines {
+        assert_eq!(read_line(&mut process), line.as_bytes());
+        // Such drivers repeat their parameters before each exchange.
+        process.open(pty.path(), &params(list), None).unwrap();
+    }
+}
+
+#[test]
+fn the_chapters_example_opens() {
+    let (_process, pty) = open_pty(r#"(:::" 0801x0")"#);
+    let flow = libc::IXON | libc::IXOFF | libc::IXANY;
+    assert_eq!(modes(&pty).c_iflag & flow, libc::IXON | libc::IXOFF);
+}
