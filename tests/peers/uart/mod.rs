@@ -1,9 +1,9 @@
 //! Linux's real 8250 driver, in a QEMU guest. The tests themselves are in guest.rs.
 
-use std::io::{Read, Write};
-use std::os::unix::net::{UnixListener, UnixStream};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::net::UnixStream;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::{env, thread};
 
 /// The far end of the guest's ttyS1. It echoes, but answers `B` with a break.
@@ -12,8 +12,12 @@ fn far_end(mut line: UnixStream) {
     line.read_exact(&mut [0; 12]).unwrap();
     let mut byte = [0];
     while line.read_exact(&mut byte).is_ok() {
-        line.write_all(if byte == *b"B" { b"\xFF\xF3" } else { &byte })
-            .unwrap();
+        let answer: &[u8] = match byte[0] {
+            b'B' => b"\xFF\xF3",
+            0xFF => b"\xFF\xFF",
+            _ => &byte,
+        };
+        line.write_all(answer).unwrap();
     }
 }
 
@@ -23,16 +27,27 @@ fn the_8250_driver() {
     let program = env::var("PEERS_UART_GUEST").expect("tests/peers/run sets this");
     let folder = tempfile::tempdir().unwrap();
     let socket = folder.path().join("far");
-    let listener = UnixListener::bind(&socket).unwrap();
-    thread::spawn(move || far_end(listener.accept().unwrap().0));
-
     let boot = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/peers/uart/boot");
-    let run = Command::new(boot)
+    let mut command = Command::new(boot);
+    command
         .args([&tools, &program])
         .arg(&socket)
-        .output()
-        .unwrap();
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    let mut qemu = command.spawn().unwrap();
+    let mut messages = BufReader::new(qemu.stderr.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    let listens = messages.any(|message| {
+        println!("{message}");
+        message.contains("waiting for connection")
+    });
+    if listens {
+        let line = UnixStream::connect(&socket).unwrap();
+        thread::spawn(move || far_end(line));
+    }
+    let run = qemu.wait_with_output().unwrap();
     let console = String::from_utf8_lossy(&run.stdout);
-    println!("{console}{}", String::from_utf8_lossy(&run.stderr));
+    println!("{console}");
     assert!(console.contains("guest status 0") && !console.contains(" 0 passed"));
 }
