@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::params::Letters;
-use crate::tables::{code_range, rows};
+use crate::tables::{Translation, code_range, rows};
 use crate::{Modes, scan};
 
 const SHIPPED: &str = "the tests cover every row in protocols/";
@@ -137,7 +137,7 @@ pub(crate) struct Protocol {
 
 impl Protocol {
     /// `can_echo` is false for input that does not come from a terminal.
-    pub fn new(modes: &Modes, can_echo: bool) -> Self {
+    pub fn new(modes: &Modes, table: &Translation, can_echo: bool) -> Self {
         let image = modes.has(Letters::I);
         let recall = modes.recalls() && can_echo;
         let xon_xoff = modes.xon_xoff();
@@ -176,12 +176,11 @@ impl Protocol {
             recall,
             xon_xoff,
         };
-        protocol.runs = protocol.choose_runs(modes);
+        protocol.runs = protocol.choose_runs(table);
         protocol
     }
 
-    fn choose_runs(&self, modes: &Modes) -> Runs {
-        let table = modes.translation();
+    fn choose_runs(&self, table: &Translation) -> Runs {
         let all_data = |codes: &[Meaning]| codes.iter().all(|&meaning| meaning == Meaning::Data);
         let binary = self.image && !self.echo;
         let whole_bytes = binary && table.is_latin1() && !self.upcase;

@@ -93,7 +93,7 @@ impl Terminal {
             settings,
             traits,
             tables: Tables::default(),
-            protocol: Protocol::new(&modes, traits.keyboard),
+            protocol: Protocol::new(&modes, &modes.translation(), traits.keyboard),
             input_table: modes.translation(),
             byte_order: if traits.keyboard {
                 ByteOrder::Unmarked
@@ -165,13 +165,13 @@ impl Terminal {
 
     /// Rebuilds all that follows from the modes and settings.
     fn derive(&mut self) {
-        self.protocol = Protocol::new(&self.modes, self.traits.keyboard);
         self.output
             .set_format(Format::new(&self.modes, &self.settings, self.traits.screen));
         self.input_table = self.modes.translation();
         if let (ByteOrder::Utf16 { big }, true) = (self.byte_order, self.input_table.is_utf8()) {
             self.input_table = tables::utf16(big);
         }
+        self.protocol = Protocol::new(&self.modes, &self.input_table, self.traits.keyboard);
         self.type_ahead.held &= self.protocol.xon_xoff;
     }
 
