@@ -1,6 +1,7 @@
 //! Tests against programs that we did not write. `tests/peers/run` installs them and runs these.
 
 mod gtm;
+mod iconv;
 mod language;
 mod ncurses;
 mod serial;
