@@ -4,8 +4,6 @@
 //! CR, CUU and CUF between rows. So a prompt whose width $X has wrong does no harm until the line
 //! wraps.
 
-use std::io::Write;
-
 use super::editor::{Editor, is_mark};
 use crate::write::{Output, visible};
 
@@ -227,19 +225,8 @@ impl Display {
         } else if up == 0 && self.cursor.column < self.width {
             (place.column..self.cursor.column).for_each(|_| output.draw('\x08'));
         } else {
-            // Terminals differ on where BS goes from the end of a row.
-            output.draw('\r');
-            draw_move(up, 'A', output);
-            draw_move(place.column, 'C', output);
+            output.draw_jump(up, place.column);
         }
         self.cursor = place;
-    }
-}
-
-fn draw_move(count: u32, direction: char, output: &mut Output) {
-    let mut buffer = std::io::Cursor::new([0; 16]);
-    if count > 0 && write!(buffer, "\x1B[{count}{direction}").is_ok() {
-        let sequence = &buffer.get_ref()[..buffer.position() as usize];
-        sequence.iter().for_each(|&byte| output.draw(byte.into()));
     }
 }

@@ -1,5 +1,6 @@
 //! Echo and erasing, and the drawing that the line editor does.
 
+use std::io::Write;
 use std::sync::Arc;
 
 use super::Output;
@@ -57,6 +58,18 @@ impl Output {
         }
     }
 
+    /// Moves `up` some rows and to `column`. Unlike BS, this is sure to work from a row's end.
+    pub fn draw_jump(&mut self, up: u32, column: u32) {
+        self.draw('\r');
+        for (count, direction) in [(up, 'A'), (column, 'C')] {
+            let mut buffer = std::io::Cursor::new([0; 16]);
+            if count > 0 && write!(buffer, "\x1B[{count}{direction}").is_ok() {
+                let sequence = &buffer.get_ref()[..buffer.position() as usize];
+                sequence.iter().for_each(|&byte| self.draw(byte.into()));
+            }
+        }
+    }
+
     /// Moves $X and $Y as the echo of `text` would have.
     pub fn count_drawn(&mut self, text: &[char]) {
         if self.layer.is_some() || !self.format.counts {
@@ -75,7 +88,17 @@ impl Output {
     pub fn rub_out(&mut self, cells: usize) {
         let cells = self.format.margin().map_or(cells, |_| cells.min(self.x));
         let subtype = Arc::clone(&self.format.subtype);
-        (0..cells).for_each(|_| self.draw_text(&subtype.erase));
+        // On most terminals BS from the end of a full row skips its last cell. Only a margin
+        // says that the program keeps $X true.
+        let x = self.x as u32;
+        let at_edge = cells > 0
+            && self.format.margin().is_some()
+            && self.size.is_some_and(|(columns, _)| columns == x);
+        if at_edge {
+            self.draw_jump(0, x - 1);
+            self.draw_text("\x1B[K");
+        }
+        (at_edge.into()..cells).for_each(|_| self.draw_text(&subtype.erase));
         if self.format.counts {
             let wrap = self.format.wrap;
             self.x = (self.x + wrap - cells % wrap) % wrap;

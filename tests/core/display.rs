@@ -215,7 +215,7 @@ fn scene() -> impl Strategy<Value = Scene> {
     (4..14_u16, 2..9_u16, 0..6_u16, 0..9_usize, 0..14_u16).prop_map(
         |(columns, rows, inset, earlier_lines, prompt)| {
             let margin = if inset < 3 { columns - inset } else { 0 };
-            let prompt = ">".repeat(prompt.min(columns).into());
+            let prompt = ">".repeat(prompt.into());
             Scene {
                 columns,
                 rows,

@@ -184,3 +184,12 @@ fn a_shell_out_gets_a_cooked_terminal_and_the_type_ahead_stays() {
     assert_eq!(rig.read(Read::line(), "").value, "two");
     assert!(!rig.as_pty().unwrap().is_restored());
 }
+
+#[rstest]
+fn erasing_works_in_the_screens_last_column(#[values("", "R")] letters: &str) {
+    let mut rig = Rig::pty();
+    rig.use_params(&format!("(80:{letters:?})"));
+    rig.process().tab(77).unwrap();
+    rig.read(Read::line(), "abc<DEL><DEL>d<CR>");
+    assert_eq!(rig.screen(), [format!("{:>79}", "ad")]);
+}
