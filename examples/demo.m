@@ -2,7 +2,7 @@ demo ; A tour of READ. `mtty demo` runs this routine.
  set $ztrap="stopped"
  write "A tour of READ. After each one you see the value, what ended it ($ZB),",!
  write "its status ($ZA) and where it left the cursor ($X, $Y). Ctrl-C stops.",!
- do line,key,field,timeout,secret,recall
+ do line,key,field,timeout,secret,recall,windows
  write !,"That is the tour. Run mtty with no arguments to type such lines yourself.",!
  quit
  ;
@@ -34,6 +34,11 @@ secret do step("S hides what you type, and $X stays put. Make up a word and pres
  ;
 recall do step("R recalls and edits lines. Enter a line; then press Up, Left, and change it.","R")
  for prompt="First: ","Again: " write prompt read x do show(x)
+ quit
+ ;
+windows do step("%CHARWIN draws a form in overlapping windows. F1 there helps, and F3 leaves.","")
+ read "Press Return to open it: ",x
+ do ^registration
  quit
  ;
  ; Numbers a step, and sets its protocols. B lets Ctrl-C interrupt.

@@ -282,7 +282,7 @@ mod tests {
     #[case(r#"$C(27),"=",%1+32,$c(%2 + 32)"#, b"\x1b=$)")]
     #[case("$c(65),$a(65),$c(155,31)", b"A65\x9b\x1f")]
     #[case("%2-1,$A(%1-128),$a(%2+127)", b"\x08-124136")]
-    #[case(r#""a""b,",""""""#, b"a\"b,\"\"")]
+    #[case(r#""a""b,","""""""#, b"a\"b,\"\"")]
     #[case(r#"$t($c(27),"%p1%p2%*%03d")"#, b"\x1b036")]
     fn a_sequence_expands_and_prints_as_itself(#[case] text: &str, #[case] bytes: &[u8]) {
         let sequence = Sequence::parse(text, 2).unwrap();

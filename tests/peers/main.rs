@@ -6,3 +6,4 @@ mod language;
 mod ncurses;
 mod serial;
 mod uart;
+mod windows;

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::process::Command;
 
+use mtty::testing::{Pty, Script};
 use tempfile::TempDir;
 
 /// Runs `mtty` in a folder that is its `$MTTY_HOME`. An error is standard error.
@@ -128,4 +129,20 @@ fn zwstatus_has_both_forms() {
         out.ends_with("7 2;3;10;4;1;/aoff;/aoff;0;0;/aoff"),
         "{out:?}"
     );
+}
+
+#[test]
+fn a_waiting_read_repaints_when_the_terminal_is_resized() {
+    let home = TempDir::new().unwrap();
+    let code =
+        r#"use 0::"^%CHARWIN" write /wopen(85,1,9,1),"beyond",/wopen(0,0,9,1),"ready" read x"#;
+    let mut command = Command::new(env!("CARGO_BIN_EXE_mtty"));
+    let mut pty = Pty::run(
+        command
+            .args(["run", "-e", code])
+            .env("MTTY_HOME", home.path()),
+    );
+    pty.wait_for("ready");
+    pty.settle();
+    pty.play(Script::new().resize(100, 24).wait_for("beyond"));
 }

@@ -19,6 +19,7 @@ use m::Machine;
 use options::Options;
 
 const DEMO: &str = include_str!("../../../examples/demo.m");
+const REGISTRATION: &str = include_str!("../../../examples/registration.m");
 
 /// Terminal I/O with Caché/IRIS semantics. With no command, a prompt for lines of M.
 #[derive(Parser)]
@@ -34,7 +35,7 @@ struct Cli {
 enum Command {
     /// Run a routine from its first line, or a line of M
     Run(Run),
-    /// Take a guided tour of READ on this terminal
+    /// Take a guided tour of READ and windows on this terminal
     Demo,
     Keys(keys::Arguments),
     /// List the serial ports, without opening any
@@ -73,7 +74,10 @@ fn main() -> ExitCode {
         }
         Some(Command::Demo) => host::run(
             || cli.options.process(false),
-            |machine| machine.run_code("demo.m", DEMO),
+            |machine| {
+                machine.provide("registration", REGISTRATION)?;
+                machine.run_code("demo.m", DEMO)
+            },
         ),
         Some(Command::Keys(arguments)) => status(keys::run(arguments)),
         Some(Command::Ports) => status(ports::run()),

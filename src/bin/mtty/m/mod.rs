@@ -108,6 +108,12 @@ impl Machine {
         self.start(routine)
     }
 
+    /// Makes a routine that has no file known as `^name`.
+    pub fn provide(&mut self, name: &str, code: &str) -> Result<()> {
+        let (text, file) = (code.replace("\r\n", "\n"), format!("{name}.m"));
+        self.compile(text, &file, Some(name.into())).map(drop)
+    }
+
     /// Runs a line typed at the prompt. Routines are read afresh, since they may have been edited.
     pub fn run_line(&mut self, line: &[u8]) -> Result<()> {
         self.routines.clear();

@@ -1,0 +1,184 @@
+//! Windows in a real tmux.
+
+use std::fs::File;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use rstest::rstest;
+use tempfile::TempDir;
+
+const MTTY: &str = env!("CARGO_BIN_EXE_mtty");
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// A tmux server of our own, with one pane of 80 by 24.
+struct Tmux(TempDir);
+
+impl Tmux {
+    fn start(command: &[&str]) -> Self {
+        let tmux = Self(TempDir::new().unwrap());
+        tmux.run(&[&["new-session", "-d", "-x", "80", "-y", "24"], command].concat());
+        tmux
+    }
+
+    fn command(&self) -> Command {
+        let mut command = Command::new("tmux");
+        command
+            .args(["-u", "-f", "/dev/null", "-S"])
+            .arg(self.0.path().join("socket"));
+        command
+            .env("MTTY_HOME", self.0.path())
+            .env("LC_ALL", "C.UTF-8")
+            .current_dir(format!("{ROOT}/tests/peers"));
+        command
+    }
+
+    fn run(&self, arguments: &[&str]) -> String {
+        let output = self.command().args(arguments).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// Keys make sure of a painting at the new size, which tmux passes on when it sees fit.
+    fn resize_until(&self, columns: &str, rows: &str, text: &str) {
+        self.run(&["resize-window", "-x", columns, "-y", rows]);
+        self.repeat_until("Down,Up", text);
+    }
+
+    fn press(&self, keys: &str) {
+        self.run(
+            &["send-keys"]
+                .into_iter()
+                .chain(keys.split(','))
+                .collect::<Vec<_>>(),
+        );
+    }
+
+    #[track_caller]
+    fn wait_for(&self, text: &str) {
+        self.repeat_until("", text);
+    }
+
+    #[track_caller]
+    fn repeat_until(&self, keys: &str, text: &str) {
+        let start = Instant::now();
+        loop {
+            let screen = self.run(&["capture-pane", "-p"]);
+            if screen.contains(text) {
+                return;
+            }
+            assert!(
+                start.elapsed() < PATIENCE,
+                "expected\n{text}\non this screen:\n{screen}"
+            );
+            self.press(keys);
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+}
+
+impl Drop for Tmux {
+    fn drop(&mut self) {
+        let _ = self.command().arg("kill-server").output();
+    }
+}
+
+#[test]
+fn the_form_in_tmux_is_the_readmes_picture() {
+    let readme = include_str!("../../README.md");
+    let picture = readme.split("```").find_map(|block| {
+        block
+            .strip_prefix("text\n")
+            .filter(|block| block.contains("Admissions"))
+    });
+    let picture = picture.expect("the README shows the form");
+    let tmux = Tmux::start(&["sh", "-c", "\"$0\" demo; read key", MTTY]);
+    let tour = [
+        ("1. ", "Enter"),
+        ("2. ", "Enter"),
+        ("3. ", "Enter"),
+        ("4. ", "Enter"),
+        ("5. ", "Enter"),
+        ("6. ", "Enter,Enter"),
+        ("7. ", "Enter"),
+    ];
+    for (step, keys) in tour {
+        tmux.wait_for(&format!("\n{step}"));
+        tmux.press(keys);
+    }
+    tmux.wait_for("Patient registration");
+    tmux.press("F1");
+    tmux.wait_for("Press any key");
+    tmux.press("x,Example,Enter,Pat,F2,Down,Enter,F4");
+    tmux.wait_for("Saved Example.");
+    tmux.press("Up,Up,Enter,Sam,Enter,1970-01-01,1 Sample Street,Enter,F2,Down,Down");
+    tmux.wait_for(picture);
+
+    tmux.resize_until(
+        "40",
+        "12",
+        " Example, Pat\n\n\n             ╔══════════════ Patient reg\n",
+    );
+    tmux.resize_until("80", "24", picture);
+    tmux.press("Enter,F3");
+    tmux.wait_for("1 registered.\n\nThat is the tour.");
+    let state = tmux.run(&[
+        "display-message",
+        "-p",
+        "#{cursor_flag} #{scroll_region_upper} #{scroll_region_lower}",
+    ]);
+    assert_eq!(state, "1 0 23\n");
+}
+
+/// Each cell's character, and the pen of those that are not blank: a capture trims blanks.
+fn cells(output: &str) -> Vec<Vec<(char, Option<avt::Pen>)>> {
+    let mut emulator = avt::Terminal::new(80, 24).unwrap();
+    emulator.feed(["\x1B)0", output]);
+    let cell = |cell: &avt::Cell| (cell.char(), (cell.char() != ' ').then_some(*cell.pen()));
+    emulator
+        .screen()
+        .visible_rows()
+        .map(|row| row.cells().iter().map(cell).collect())
+        .collect()
+}
+
+/// Over a hundred paintings in tmux must end in what one painting of the result shows in avt.
+#[rstest]
+fn tmux_shows_what_the_windows_hold(
+    #[values("", "tmux-256color", "xterm-256color", "vt100")] terminal: &str,
+    #[values(1, 3)] seed: u32,
+) {
+    let code = |painting| format!("do ^scribble(\"{terminal}\",{seed},{painting})");
+    let tmux = Tmux::start(&[MTTY, "run", "-e", &code(1)]);
+    let mut once = Command::new(MTTY);
+    once.args(["run", "-e", &code(0)])
+        .env("MTTY_HOME", tmux.0.path())
+        .current_dir(format!("{ROOT}/tests/peers"));
+    // Any text will do as the key that it waits for.
+    let once = once
+        .stdin(File::open(format!("{ROOT}/Cargo.toml")).unwrap())
+        .output()
+        .unwrap();
+    assert!(once.status.success(), "{once:?}");
+    let once = String::from_utf8(once.stdout).unwrap();
+
+    // After the bell comes only what leaves the terminal to the shell.
+    let expected = cells(once.split_once('\x07').unwrap().0);
+    let start = Instant::now();
+    tmux.wait_for("finished");
+    // "finished" is on the first row, so the rest of the last painting may still be on its way.
+    loop {
+        let capture = tmux.run(&["capture-pane", "-p", "-e"]);
+        let shown = cells(&capture.trim_end_matches('\n').replace('\n', "\r\n"));
+        let Some(row) = (0..24).find(|&row| shown[row] != expected[row]) else {
+            break;
+        };
+        assert!(
+            start.elapsed() < PATIENCE,
+            "row {row} is\n{:?}\nand not\n{:?}",
+            shown[row],
+            expected[row]
+        );
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
