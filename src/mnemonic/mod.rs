@@ -67,3 +67,7 @@ pub trait Console {
     /// [`Process`](crate::Process).
     fn host(&mut self) -> &mut dyn Any;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/mnemonics.md")]
+struct Manual;

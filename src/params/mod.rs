@@ -252,3 +252,7 @@ impl Params {
         self
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/parameters.md")]
+struct Manual;

@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod devices;
+mod docs;
 mod idioms;
 mod interrupts;
 mod lists;
