@@ -21,7 +21,7 @@ const HEADING: &str = "mtty trace 1";
 /// The most bytes on one line of a trace.
 const MAX_LINE: usize = 128;
 
-const CONTROLS: [&str; 32] = [
+pub(crate) const CONTROLS: [&str; 32] = [
     "NUL", "SOH", "STX", "ETX", "EOT", "ENQ", "ACK", "BEL", "BS", "HT", "LF", "VT", "FF", "CR",
     "SO", "SI", "DLE", "DC1", "DC2", "DC3", "DC4", "NAK", "SYN", "ETB", "CAN", "EM", "SUB", "ESC",
     "FS", "GS", "RS", "US",
@@ -211,7 +211,7 @@ pub(crate) struct Event {
     pub bytes: Vec<u8>,
 }
 
-#[cfg_attr(not(test), expect(dead_code, reason = "replay is its reader"))]
+#[cfg_attr(not(feature = "testing"), allow(dead_code, reason = "replay reads it"))]
 pub(crate) fn parse(text: &str) -> Result<Vec<Event>> {
     let refusal = |line, cause: &str| Error::new(ErrorKind::File, format!("line {line}: {cause}"));
     let mut rows = crate::tables::rows(text);

@@ -3,19 +3,16 @@
 use std::fmt::{self, Write};
 use std::ops::Deref;
 
-const CONTROLS: [&str; 32] = [
-    "NUL", "SOH", "STX", "ETX", "EOT", "ENQ", "ACK", "BEL", "BS", "TAB", "LF", "VT", "FF", "CR",
-    "SO", "SI", "DLE", "XON", "DC2", "XOFF", "DC4", "NAK", "SYN", "ETB", "CAN", "EM", "SUB", "ESC",
-    "FS", "GS", "RS", "US",
-];
+use crate::trace::CONTROLS;
 
 /// The other names. Keys send what xterm's do.
-const NAMES: [(&str, &str); 32] = [
+const NAMES: [(&str, &str); 33] = [
     ("LT", "<"),
     ("DEL", "\x7f"),
-    ("HT", "\t"),
-    ("DC1", "\x11"),
-    ("DC3", "\x13"),
+    ("QUOT", "\""),
+    ("Tab", "\t"),
+    ("XON", "\x11"),
+    ("XOFF", "\x13"),
     ("Space", " "),
     ("Enter", "\r"),
     ("Return", "\r"),
@@ -62,17 +59,27 @@ impl Bytes {
     /// Reads text with names in it, in any case. Brackets around anything else are plain text.
     ///
     /// The names are ASCII's, such as `<CR>`, `<ESC>` and `<DEL>`; `<XON>` and `<XOFF>`;
-    /// `<Ctrl-A>`; `<x9B>` for any byte; `<LT>` for `<`; and the keys `<Enter>`, `<Backspace>`,
-    /// `<Space>`, `<BackTab>`, `<Up>`, `<Down>`, `<Left>`, `<Right>`, `<Home>`, `<End>`, `<Insert>`,
+    /// `<Ctrl-A>`; `<x9B>` for any byte; `<LT>` for `<`; and the keys `<Enter>`, `<Backspace>`, `<Space>`,
+    /// `<Tab>`, `<BackTab>`, `<Up>`, `<Down>`, `<Left>`, `<Right>`, `<Home>`, `<End>`, `<Insert>`,
     /// `<Delete>`, `<PageUp>`, `<PageDown>` and `<F1>` to `<F12>`, as xterm sends them.
-    pub fn parse(mut text: &str) -> Self {
+    pub fn parse(text: &str) -> Self {
+        Self::parse_with(text, |named| named)
+    }
+
+    /// Reads a string's value, in which `<xE9>` is the character of that code and not a byte.
+    pub(super) fn parse_characters(text: &str) -> Self {
+        let characters = |named: Vec<u8>| named.into_iter().map(char::from).collect::<String>();
+        Self::parse_with(text, |named| characters(named).into())
+    }
+
+    fn parse_with(mut text: &str, encode: impl Fn(Vec<u8>) -> Vec<u8>) -> Self {
         let mut bytes = Vec::new();
         while let Some((before, after)) = text.split_once('<') {
             bytes.extend(before.bytes());
             text = after;
             match name_at(after).and_then(|name| Some((name, lookup(name)?))) {
                 Some((name, named)) => {
-                    bytes.extend(named);
+                    bytes.extend(encode(named));
                     text = &after[name.len() + 1..];
                 }
                 None => bytes.push(b'<'),
@@ -125,11 +132,13 @@ fn lookup(name: &str) -> Option<Vec<u8>> {
 }
 
 impl fmt::Display for Bytes {
-    /// What this writes, [`Bytes::parse_keys`] reads back.
+    /// [`Bytes::parse`] reads this back, and [`Bytes::parse_keys`] the alternate form, `{:#}`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let hex = |f: &mut fmt::Formatter<'_>, bytes: &[u8]| {
             bytes.iter().try_for_each(|byte| write!(f, "<x{byte:02X}>"))
         };
+        let strict = f.alternate();
+        let misleads = |name| strict || lookup(name).is_some();
         for chunk in self.0.utf8_chunks() {
             let text = chunk.valid();
             for (at, c) in text.char_indices() {
@@ -139,7 +148,7 @@ impl fmt::Display for Bytes {
                     '\u{80}'..='\u{9f}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}' => {
                         hex(f, c.encode_utf8(&mut [0; 4]).as_bytes())?;
                     }
-                    '<' if name_at(&text[at + 1..]).is_some() => f.write_str("<LT>")?,
+                    '<' if name_at(&text[at + 1..]).is_some_and(misleads) => f.write_str("<LT>")?,
                     _ => f.write_char(c)?,
                 }
             }

@@ -3,6 +3,7 @@
 //! - A [`Script`] is what happens at the terminal: keys, pauses, a resize, a hang-up.
 //! - A [`Rig`] is a [`Process`](crate::Process) at such a terminal, on a pty or on a virtual clock.
 //! - A [`Pty`] is the far end of any child process, or of a device that the test opens by its path.
+//! - A [`Scenario`] is a test from a file, and a [`Capture`] turns a trace into one or into a script.
 //!
 //! ```
 //! use mtty::Read;
@@ -20,19 +21,23 @@
 
 mod activity;
 mod bytes;
+mod capture;
 mod child;
 mod pair;
 mod player;
 mod pty;
 mod rig;
+mod scenario;
 mod screen;
 mod script;
 mod simulation;
 mod transcript;
 
 pub use bytes::Bytes;
+pub use capture::Capture;
 pub use child::{Attach, Exit};
 pub use pty::Pty;
 pub use rig::{Outcome, Rig};
+pub use scenario::Scenario;
 pub use screen::Screen;
 pub use script::Script;

@@ -48,6 +48,8 @@ pub(super) trait Line {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Turn {
     Moved,
+    /// It has answered a query, which brings the script no further.
+    Answered,
     /// It is in a pause, which ends then if ever.
     Paused(Option<Instant>),
     /// Only the program can move things on.
@@ -86,7 +88,7 @@ impl Player {
 
     pub fn turn(&mut self, line: &mut impl Line) -> Result<Turn, String> {
         if self.answer(line)? {
-            return Ok(Turn::Moved);
+            return Ok(Turn::Answered);
         }
         let Some(step) = self.steps.front() else {
             return Ok(Turn::Finished);
@@ -97,7 +99,7 @@ impl Player {
             }
             // Finding that out may have brought in a query, which the program is waiting on.
             if !matches!(step.action, Action::Answer(_)) && self.answer(line)? {
-                return Ok(Turn::Moved);
+                return Ok(Turn::Answered);
             }
             self.began = Some(line.now());
             self.note(line);
@@ -162,6 +164,7 @@ impl Player {
                 let searched = std::mem::replace(&mut self.done, transcript.output().len());
                 let came = match awaited {
                     Action::AwaitOutput(bytes) => transcript.find(bytes, searched),
+                    Action::Expect(bytes) => transcript.expect(bytes)?,
                     Action::AwaitScreen(text) => {
                         searched < self.done && transcript.screen().contains(text)
                     }

@@ -5,7 +5,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 use std::{fmt, io};
 
-use nix::sys::termios::{Termios, tcgetattr};
+use nix::sys::termios::{SetArg, Termios, cfmakeraw, tcgetattr, tcsetattr};
 
 use super::child::Child;
 use super::pair::{Pair, Program};
@@ -78,6 +78,12 @@ impl Pty {
         Ok(())
     }
 
+    /// Turns off the kernel's echo and editing, for a far end that may speak before the OPEN.
+    pub fn make_raw(&mut self) -> io::Result<()> {
+        cfmakeraw(&mut self.modes);
+        Ok(tcsetattr(self.slave(), SetArg::TCSANOW, &self.modes)?)
+    }
+
     /// Sets how long a step may wait before it fails. It begins as 30 seconds.
     pub fn set_patience(&mut self, patience: Duration) {
         self.patience = patience;
@@ -94,9 +100,19 @@ impl Pty {
     /// The same as [`play`](Self::play), with an error in place of a panic.
     #[track_caller]
     pub fn try_play(&mut self, script: impl Into<Script>) -> io::Result<()> {
-        let mut player = Player::new(script.into());
+        self.play_among(script.into(), &mut [])
+    }
+
+    /// Plays `script`, and keeps the program from blocking on its `other` ptys meanwhile.
+    pub(super) fn play_among(&mut self, script: Script, others: &mut [Self]) -> io::Result<()> {
+        let mut player = Player::new(script);
         let (mut moved, mut look) = (Instant::now(), FIRST_LOOK);
         loop {
+            for other in &mut *others {
+                if other.pair.receive().map_err(io::Error::other)? {
+                    look = FIRST_LOOK;
+                }
+            }
             let turn = player.turn(&mut self.pair).map_err(io::Error::other)?;
             let now = Instant::now();
             match turn {
@@ -106,7 +122,8 @@ impl Pty {
                     let left = end.map_or(LAST_LOOK, |end| end.saturating_duration_since(now));
                     self.pair.wait(false, left.min(LAST_LOOK));
                 }
-                Turn::Blocked if now - moved > self.patience => return Err(self.stuck(&player)),
+                _ if now - moved > self.patience => return Err(self.stuck(&player)),
+                Turn::Answered => {}
                 Turn::Blocked => {
                     self.pair.wait(player.is_typing(), look);
                     look = LAST_LOOK.min(look + look / 2);
@@ -156,7 +173,7 @@ impl Pty {
     }
 
     #[track_caller]
-    fn child(&self) -> &Child {
+    pub(super) fn child(&self) -> &Child {
         match &self.pair.program {
             Program::Child(child) => child,
             _ => panic!("no child has been started on this pty"),

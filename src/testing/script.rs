@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
 
 use super::Bytes;
+use super::transcript::excerpt;
 
 #[derive(Clone, Debug)]
 pub(super) enum Action {
@@ -14,6 +15,7 @@ pub(super) enum Action {
     HangUp,
     Answer(bool),
     AwaitOutput(Bytes),
+    Expect(Bytes),
     AwaitScreen(String),
     AwaitExit,
 }
@@ -102,6 +104,16 @@ impl Script {
         self.step(Action::AwaitOutput(bytes.as_ref().into()), true)
     }
 
+    /// The same as [`wait_for`](Self::wait_for), but nothing else may come before these bytes.
+    pub fn expect(self, bytes: impl AsRef<[u8]>) -> Self {
+        self.step(Action::Expect(bytes.as_ref().into()), true)
+    }
+
+    /// Once the program is waiting or has ended, nothing may have come since the latest bytes found.
+    pub fn expect_nothing(self) -> Self {
+        self.step(Action::Expect(Bytes::default()), false)
+    }
+
     /// Waits until a row of the screen holds `text`.
     pub fn wait_for_screen(self, text: &str) -> Self {
         self.step(Action::AwaitScreen(text.into()), true)
@@ -121,6 +133,15 @@ impl Script {
     fn step(mut self, action: Action, at_once: bool) -> Self {
         self.0.push(Step { action, at_once });
         self
+    }
+
+    /// The number of bytes that it types.
+    pub(super) fn typed(&self) -> usize {
+        let length = |step: &Step| match &step.action {
+            Action::Type(bytes) => bytes.len(),
+            _ => 0,
+        };
+        self.0.iter().map(length).sum()
     }
 
     /// The same script with its input cut at these offsets, counted over all that it types.
@@ -150,11 +171,7 @@ impl Script {
 
     /// This script whole, then cut once at each byte of its input, then cut at all of them.
     pub fn splits(&self) -> impl Iterator<Item = Self> {
-        let typed = |step: &Step| match &step.action {
-            Action::Type(bytes) => bytes.len(),
-            _ => 0,
-        };
-        let length: usize = self.0.iter().map(typed).sum();
+        let length = self.typed();
         let single = (1..length).map(|offset| self.split_at([offset]));
         let all = (length > 2).then(|| self.split_at(1..length));
         let cut = single.chain(all).filter(|cut| cut.0.len() > self.0.len());
@@ -206,13 +223,15 @@ impl fmt::Display for Script {
 impl fmt::Display for Action {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Type(bytes) => write!(f, "type {}", super::transcript::excerpt(bytes)),
+            Self::Type(bytes) => write!(f, "type {}", excerpt(bytes)),
             Self::Pause(duration) => write!(f, "pause for {duration:?}"),
             Self::Resize(columns, rows) => write!(f, "resize to {columns} by {rows}"),
             Self::HangUp => f.write_str("hang up"),
             Self::Answer(true) => f.write_str("answer queries"),
             Self::Answer(false) => f.write_str("stop answering queries"),
             Self::AwaitOutput(bytes) => write!(f, "wait for {bytes:?}"),
+            Self::Expect(bytes) if bytes.is_empty() => f.write_str("see that nothing more is sent"),
+            Self::Expect(bytes) => write!(f, "receive {}", excerpt(bytes)),
             Self::AwaitScreen(text) => write!(f, "wait for {text:?} on the screen"),
             Self::AwaitExit => f.write_str("wait for the program to end"),
         }

@@ -93,7 +93,7 @@ impl Stage {
 
     /// Takes all the steps that can be taken in this state.
     fn play(&mut self, state: State) {
-        while matches!(self.turn(state), Ok(Turn::Moved)) {}
+        while matches!(self.turn(state), Ok(Turn::Moved | Turn::Answered)) {}
     }
 
     fn fail(&mut self, cause: String) -> io::Error {
@@ -241,7 +241,7 @@ impl Clock for Simulation {
                 return Ok(ready);
             }
             let pause_end = match stage.turn(State::Waiting)? {
-                Turn::Moved => continue,
+                Turn::Moved | Turn::Answered => continue,
                 Turn::Paused(end) => end,
                 Turn::Blocked | Turn::Finished => None,
             };

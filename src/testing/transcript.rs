@@ -56,6 +56,12 @@ impl Transcript {
         &self.output
     }
 
+    /// Forgets the output from `end` on. No script can be played after this.
+    pub fn cut(&mut self, end: usize) {
+        self.output.truncate(end);
+        self.actions.retain(|(at, _)| *at <= end);
+    }
+
     pub fn take(&mut self) -> Bytes {
         let from = std::mem::replace(&mut self.taken, self.output.len());
         self.output[from..].into()
@@ -67,6 +73,18 @@ impl Transcript {
         memmem::find(&self.output[from..], bytes)
             .inspect(|at| self.found = from + at + bytes.len())
             .is_some()
+    }
+
+    /// Whether `bytes` come right after the previous find. Anything else there is an error.
+    pub fn expect(&mut self, bytes: &[u8]) -> Result<bool, String> {
+        let new = &self.output[self.found..];
+        let came = new.starts_with(bytes) && (new.is_empty() || !bytes.is_empty());
+        if came {
+            self.found += bytes.len();
+        } else if !bytes.starts_with(new) {
+            return Err(difference("the output", bytes, new));
+        }
+        Ok(came)
     }
 
     pub fn screen(&self) -> Screen {
@@ -142,4 +160,16 @@ pub(super) fn excerpt(bytes: &[u8]) -> String {
             format!("{head:?} and {omitted} bytes and {tail:?}")
         }
     }
+}
+
+/// Expected against actual. Long ones are shown from just before they part.
+pub(super) fn difference(what: &str, expected: &[u8], actual: &[u8]) -> String {
+    let same = expected.iter().zip(actual).take_while(|(a, b)| a == b);
+    let from = same.count().saturating_sub(SHOWN_BYTES / 4);
+    let [expected, actual] = [expected, actual].map(|bytes| excerpt(&bytes[from..]));
+    let place = match from {
+        0 => String::new(),
+        _ => format!(", shown from byte {from}"),
+    };
+    format!("{what} differs{place}\n  expected: {expected}\n  actual:   {actual}")
 }

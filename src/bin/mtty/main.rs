@@ -6,8 +6,10 @@ mod m;
 mod options;
 mod ports;
 mod prompt;
+mod replay;
 mod tercap;
 mod term;
+mod test;
 
 use std::fmt::Display;
 use std::path::PathBuf;
@@ -42,6 +44,9 @@ enum Command {
     Ports,
     Tercap(tercap::Arguments),
     Term(term::Arguments),
+    Test(test::Arguments),
+    Record(replay::Record),
+    Replay(replay::Replay),
 }
 
 #[derive(Args)]
@@ -83,6 +88,9 @@ fn main() -> ExitCode {
         Some(Command::Ports) => status(ports::run()),
         Some(Command::Tercap(arguments)) => status(tercap::run(arguments)),
         Some(Command::Term(arguments)) => status(term::run(arguments)),
+        Some(Command::Test(arguments)) => status(test::run(&arguments)),
+        Some(Command::Record(record)) => status(record.run()),
+        Some(Command::Replay(replay)) => status(replay.run()),
     }
 }
 

@@ -1,0 +1,183 @@
+//! `mtty record` and `mtty replay`: a trace becomes a scenario, or the far end of a pty.
+
+use std::error::Error;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::os::fd::AsFd;
+use std::path::{Component, Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::Args;
+use mtty::testing::{Attach, Bytes, Capture, Pty, Scenario, Script};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+
+use crate::host::complain;
+use crate::options::seconds;
+
+/// How much longer than the whole trace a command may be waited for.
+const SLACK: Duration = Duration::from_secs(10);
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+#[derive(Args)]
+struct Source {
+    /// A trace from `mtty run --trace`
+    trace: PathBuf,
+    /// Shorten the pauses before input to at most SECONDS
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    max_pause: Option<Duration>,
+}
+
+impl Source {
+    fn load(&self) -> Result<Capture> {
+        let capture = Capture::load(&self.trace)?;
+        if capture.is_masked() {
+            complain(&"note: stars stand in for secret input, which --trace-secrets would keep");
+        }
+        Ok(capture.max_pause(self.max_pause.unwrap_or(Duration::MAX)))
+    }
+}
+
+/// Turn a trace into a scenario file for `mtty test`
+#[derive(Args)]
+pub struct Record {
+    #[command(flatten)]
+    source: Source,
+    /// The routine that was traced, and then any that it calls
+    #[arg(required_unless_present = "execute", value_name = "ROUTINE")]
+    routines: Vec<PathBuf>,
+    /// The code that was traced, if it was given with -e
+    #[arg(short, long, value_name = "CODE")]
+    execute: Option<String>,
+    /// The new scenario file [default: the trace's name, ending in .toml]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Record {
+    pub fn run(&self) -> Result<ExitCode> {
+        let (capture, trace) = (self.source.load()?, &self.source.trace);
+        let output = self.output.clone().unwrap_or(trace.with_extension("toml"));
+        let cannot_write = |error| format!("cannot write {}: {error}", output.display());
+        let folder =
+            std::path::absolute(&output).and_then(|file| file.with_file_name("").canonicalize());
+        let folder = folder.map_err(cannot_write)?;
+        let routines = self.routines.iter().map(|path| relative(path, &folder));
+        let routines = routines.collect::<Result<Vec<_>>>()?;
+        let routines: Vec<_> = routines.iter().map(PathBuf::as_path).collect();
+        let name = trace.file_name().unwrap_or_default().to_string_lossy();
+        let name = format!("the dialogue of {name}");
+        let text = capture.scenario(&name, self.execute.as_deref(), &routines)?;
+
+        let mut file = File::create_new(&output).map_err(cannot_write)?;
+        let written = file.write_all(text.as_bytes()).map_err(cannot_write);
+        // Reading it back finds a device that the code does not name, and so would really open.
+        let read_back = || Scenario::load(&output).map_err(|error| error.cause().to_owned());
+        if let Err(cause) = written.and_then(|()| read_back()) {
+            let _ = fs::remove_file(&output);
+            return Err(format!("no scenario was made: {cause}").into());
+        }
+        writeln!(io::stdout(), "wrote {}", output.display())?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// The way from `folder`, which is canonical, to a file.
+fn relative(path: &Path, folder: &Path) -> Result<PathBuf> {
+    let file = path.canonicalize();
+    let file = file.map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    let pairs = file.components().zip(folder.components());
+    let shared = pairs.take_while(|(one, other)| one == other).count();
+    let up = folder
+        .components()
+        .skip(shared)
+        .map(|_| Component::ParentDir);
+    Ok(up.chain(file.components().skip(shared)).collect())
+}
+
+/// Play the far end of a trace on a pty, and check what is sent to it
+#[derive(Args)]
+pub struct Replay {
+    #[command(flatten)]
+    source: Source,
+    /// The traced device to play; 0 is the keyboard [default: the only other one, or else 0]
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+    /// A program to run: {} is the pty's path, and without {} the pty is its terminal.
+    /// With no program, the path is printed for one to open
+    #[arg(last = true)]
+    command: Vec<String>,
+}
+
+impl Replay {
+    pub fn run(&self) -> Result<ExitCode> {
+        let capture = self.source.load()?;
+        let script = capture.script(self.device(&capture)?)?;
+        let mut pty = Pty::try_new()?;
+        if self.command.is_empty() {
+            serve(pty, script)?;
+        } else {
+            pty.set_patience(capture.duration().saturating_add(SLACK));
+            self.run_command(pty, script)?;
+        }
+        complain(&"the dialogue matched the trace");
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn device<'a>(&'a self, capture: &'a Capture) -> Result<&'a str> {
+        let mut others = capture.devices();
+        others.retain(|&name| name != "0");
+        match (&self.device, &others[..]) {
+            (Some(name), _) => Ok(name),
+            (None, []) => Ok("0"),
+            (None, [only]) => Ok(only),
+            (None, _) => Err(format!("choose with --device from {}", others.join(", ")).into()),
+        }
+    }
+
+    fn run_command(&self, mut pty: Pty, script: Script) -> Result<()> {
+        let mut attach = Attach::default();
+        if self.command.iter().any(|word| word.contains("{}")) {
+            attach = Attach::empty();
+            pty.make_raw()?;
+        }
+        let started = pty.spawn(&mut crate::test::command(&self.command, pty.path()), attach);
+        started.map_err(|error| format!("cannot run {}: {error}", self.command[0]))?;
+        play(&mut pty, script.wait_for_exit().expect_nothing())?;
+        let exit = pty.wait();
+        io::stderr().write_all(exit.stderr.as_bytes())?;
+        match exit.status.success() {
+            true => Ok(()),
+            false => Err(format!("the program failed: {}", exit.status).into()),
+        }
+    }
+}
+
+fn play(pty: &mut Pty, script: Script) -> Result<()> {
+    let played = pty.try_play(script);
+    Ok(played.map_err(|error| format!("{error}\n{}", pty.transcript().trim_end()))?)
+}
+
+/// Plays to whoever opens the pty, and stays until they close it.
+fn serve(mut pty: Pty, script: Script) -> Result<()> {
+    pty.make_raw()?;
+    pty.set_patience(Duration::MAX);
+    writeln!(io::stdout(), "{}", pty.path())?;
+    play(&mut pty, script.expect_nothing())?;
+    let mut master = pty.master().ok_or("the pty has hung up")?.try_clone()?;
+    // With our own hold on the slave gone, the master shows when the last other one goes.
+    drop(pty);
+    poll(
+        &mut [PollFd::new(master.as_fd(), PollFlags::POLLIN)],
+        PollTimeout::NONE,
+    )?;
+    let mut extra = [0; 256];
+    match master.read(&mut extra) {
+        Ok(count @ 1..) => {
+            let extra = Bytes::from(&extra[..count]);
+            Err(format!("the trace had ended when {extra:?} was sent").into())
+        }
+        _ => Ok(()),
+    }
+}

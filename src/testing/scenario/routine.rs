@@ -1,0 +1,143 @@
+//! The routine that a host runs for a scenario, and the report of values that it ends with.
+//!
+//! All that is added to the scenario's code is standard M, so that any host can run it.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::{fs, io, process};
+
+use crate::testing::Bytes;
+use crate::text_file;
+
+/// What a report begins with. `WRITE *` sends it, so that no margin can break it.
+const MARK: [u8; 4] = [30, 29, 30, 29];
+
+pub(super) struct Source {
+    code: String,
+    subroutines: String,
+    /// The routines that the code calls, by name.
+    routines: Vec<(String, String)>,
+    /// Device names, for each of which a pty stands in.
+    pub devices: Vec<String>,
+}
+
+impl Source {
+    pub fn new(
+        code: String,
+        subroutines: String,
+        paths: impl Iterator<Item = PathBuf>,
+        devices: Vec<String>,
+    ) -> Result<Self, String> {
+        let mut routines: Vec<(String, String)> = Vec::new();
+        for path in paths {
+            let name = routine_name(&path);
+            if routines.iter().any(|(other, _)| *other == name) {
+                return Err(format!("two of the `routines` are named {name}"));
+            }
+            let text = text_file::read(&path).map_err(|error| error.cause().to_owned())?;
+            routines.push((name, text));
+        }
+        for device in devices.iter().map(|device| format!("\"{device}\"")) {
+            let others = routines.iter().map(|(_, text)| text);
+            let mut texts = [&code, &subroutines].into_iter().chain(others);
+            if !texts.any(|text| text.contains(&device)) {
+                return Err(format!(
+                    "the code has no string {device} for a pty to stand in for"
+                ));
+            }
+        }
+        Ok(Self {
+            code,
+            subroutines,
+            routines,
+            devices,
+        })
+    }
+
+    /// Writes the routines into `folder`, and gives the file of the one to run.
+    pub fn write(
+        &self,
+        folder: &Path,
+        ptys: &[&str],
+        values: &[(String, Bytes)],
+    ) -> io::Result<PathBuf> {
+        // A host with a database keeps routines by name, and runs may overlap.
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let name = format!(
+            "s{}n{}",
+            process::id(),
+            COUNT.fetch_add(1, Ordering::Relaxed)
+        );
+        let save = |name: &str, text: &str| {
+            let path = folder.join(name.replace('%', "_") + ".m");
+            fs::write(&path, self.with_ptys(text, ptys)).map(|()| path)
+        };
+        for (name, text) in &self.routines {
+            save(name, text)?;
+        }
+        let mut text = format!("{name} do scenario\n{} quit\nscenario ;\n", report(values));
+        for line in self.code.lines().filter(|line| !line.trim().is_empty()) {
+            let _ = writeln!(text, " {line}");
+        }
+        save(&name, &format!("{text} quit\n{}\n", self.subroutines))
+    }
+
+    /// Replaces the devices' names in one pass, since a name may be another device's pty.
+    fn with_ptys(&self, text: &str, ptys: &[&str]) -> String {
+        let pty = |part| {
+            let index = self.devices.iter().position(|device| device == part);
+            index.map_or(part, |index| ptys[index])
+        };
+        text.split('"').map(pty).collect::<Vec<_>>().join("\"")
+    }
+}
+
+/// The name by which code calls the routine in a file: `my-driver.m` is `^mydriver`.
+pub(in crate::testing) fn routine_name(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "");
+    if stem.starts_with(['_', '%']) {
+        format!("%{name}")
+    } else if name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        name
+    } else {
+        format!("r{name}")
+    }
+}
+
+/// Lines that write the codes of each value's characters, as in `97,98,;13,;.`
+fn report(values: &[(String, Bytes)]) -> String {
+    if values.is_empty() {
+        return String::new();
+    }
+    let mut text = String::new();
+    // All are taken before the first WRITE moves $X.
+    for (index, (expression, _)) in values.iter().enumerate() {
+        let _ = writeln!(text, " set %value({index})={expression}");
+    }
+    let mark = MARK.map(|code| format!("*{code}")).join(",");
+    let _ = writeln!(text, " use $principal set $x=0 write {mark}");
+    for index in 0..values.len() {
+        let value = format!("%value({index})");
+        let _ = writeln!(
+            text,
+            " for %at=1:1:$length({value}) write $ascii({value},%at),\",\""
+        );
+        text += " write \";\"\n";
+    }
+    text + " write \".\"\n"
+}
+
+/// Where the report begins in a program's output, and the values in it if it is whole.
+pub(super) fn read_report(output: &[u8]) -> Option<(usize, Option<Vec<String>>)> {
+    let at = memchr::memmem::rfind(output, &MARK)?;
+    let text = String::from_utf8_lossy(&output[at + MARK.len()..]).replace(['\r', '\n'], "");
+    let character = |code: &str| char::from_u32(code.parse().ok()?);
+    let value = |codes: &str| codes.split_terminator(',').map(character).collect();
+    let values = text.split_once('.');
+    Some((
+        at,
+        values.and_then(|(all, _)| all.split_terminator(';').map(value).collect()),
+    ))
+}
