@@ -10,6 +10,21 @@ use rstest::rstest;
 const MINUTE: Duration = Duration::from_secs(60);
 
 #[rstest]
+fn up_ends_a_read(#[values(Rig::pty(), Rig::simulated())] mut rig: Rig) {
+    rig.use_params(r#"(80:"U")"#);
+    let read = rig.read(Read::line(), "ab<Up>");
+    assert_eq!([read.value, read.zb], ["AB", "\x1b[A"]);
+}
+
+#[test]
+fn that_test_is_the_one_in_the_manual() {
+    let (_, example) = include_str!("../../docs/testing.md")
+        .split_once("rstest]")
+        .unwrap();
+    assert!(include_str!("rig.rs").contains(example.split("```").next().unwrap()));
+}
+
+#[rstest]
 fn a_read_gives_all_its_state(#[values(Rig::pty(), Rig::simulated())] mut rig: Rig) {
     rig.use_params(r#"(80:"U")"#);
     let read = rig.read(Read::line().timeout(MINUTE), "ab<Up>");
@@ -184,6 +199,7 @@ proptest! {
     #[test]
     fn named_bytes_read_back(text in "(<|>|CR|LT|Ctrl-|x41|[a\\[é\x00\x1b\u{9b}]){0,12}", last: u8) {
         let bytes = Bytes::from(&[text.as_bytes(), &[last]].concat()[..]);
-        prop_assert_eq!(Bytes::parse_keys(&bytes.to_string()).unwrap(), bytes);
+        prop_assert_eq!(&Bytes::parse(&bytes.to_string()), &bytes);
+        prop_assert_eq!(Bytes::parse_keys(&format!("{bytes:#}")).unwrap(), bytes);
     }
 }

@@ -4,6 +4,7 @@ mod gtm;
 mod iconv;
 mod language;
 mod ncurses;
+mod scenarios;
 mod serial;
 mod uart;
 mod windows;
