@@ -1,11 +1,8 @@
-use std::fs::File;
-use std::io::{Read as _, Write};
-use std::os::fd::OwnedFd;
-use std::thread;
 use std::time::Duration;
 
 use mtty::termdef::{Catalog, Definition, Key, Keyboard, Keymap};
-use mtty::{ErrorKind, Params, Process, Read, Settings};
+use mtty::testing::{Bytes, Rig, Script};
+use mtty::{ErrorKind, Read, Settings};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rstest::rstest;
@@ -115,52 +112,41 @@ proptest! {
     }
 }
 
-/// A process on a pty, and the user's end of it.
+/// A keyboard on a pty.
 struct Desk {
-    process: Process,
+    rig: Rig,
     keyboard: Keyboard,
-    user: File,
 }
 
 impl Desk {
     fn new(name: &str, protocols: &str, gap: Duration) -> Self {
-        let pty = nix::pty::openpty(None, None).unwrap();
         let mut settings = Settings::default();
         settings.escape_gap = gap;
-        let input: OwnedFd = pty.slave.try_clone().unwrap();
-        let mut process = Process::with_principal(input, pty.slave, settings);
-        process
-            .use_device("0", &Params::new().protocols(protocols))
-            .unwrap();
-        let keyboard = Keyboard::start(&mut process, &definition(name)).unwrap();
-        // This also makes the terminal raw before anything is typed.
+        let mut rig = Rig::pty_with(settings);
+        rig.use_params(&format!("(:\"{protocols}\")"));
+        let keyboard = Keyboard::start(rig.process(), &definition(name)).unwrap();
         assert_eq!(
-            keyboard.next(&mut process, Some(Duration::ZERO)),
+            keyboard.next(rig.process(), Some(Duration::ZERO)),
             Ok(Key::Timeout)
         );
-        Self {
-            process,
-            keyboard,
-            user: pty.master.into(),
-        }
+        Self { rig, keyboard }
     }
 
     fn types(&mut self, bytes: &[u8]) {
-        self.user.write_all(bytes).unwrap();
+        self.rig.play(Script::new().bytes(bytes));
     }
 
     fn next(&mut self) -> mtty::Result<String> {
-        self.keyboard.next(&mut self.process, Some(LONG)).map(shown)
+        self.rig.run("", |process| {
+            self.keyboard.next(process, Some(LONG)).map(shown)
+        })
     }
 
     /// All that the user was sent.
-    fn screen(mut self) -> Vec<u8> {
-        self.keyboard.finish(&mut self.process).unwrap();
-        drop(self.process);
-        let mut screen = Vec::new();
-        // A pty ends with EIO.
-        let _ = self.user.read_to_end(&mut screen);
-        screen
+    fn screen(mut self) -> Bytes {
+        self.keyboard.finish(self.rig.process()).unwrap();
+        self.rig.run("", |process| process.close_all()).unwrap();
+        self.rig.sent()
     }
 }
 
@@ -169,12 +155,13 @@ fn keys_are_read_without_echo_and_the_modes_are_kept(
     #[values("", "FU", "R", "T", "I", "IT")] protocols: &str,
 ) {
     let mut desk = Desk::new("wy60", protocols, LONG);
-    let zmode = desk.process.terminal().zmode();
-    desk.process.set_test(false);
+    let zmode = desk.rig.process().terminal().zmode();
+    desk.rig.process().set_test(false);
     desk.types("\x01B\r\x1BKé\x08\x1B[Ax".as_bytes());
     assert_eq!(desk.next().unwrap(), "<F3>");
+    let terminal = desk.rig.process().terminal();
     assert_eq!(
-        (desk.process.terminal().zb(), desk.process.terminal().key()),
+        (terminal.zb(), terminal.key()),
         (&b"\x01B\r"[..], &b"\x01B\r"[..])
     );
     assert_eq!(
@@ -182,7 +169,10 @@ fn keys_are_read_without_echo_and_the_modes_are_kept(
         "<PageDown>é<Backspace><Up>x"
     );
     assert_eq!(
-        (desk.process.terminal().zmode(), desk.process.test()),
+        (
+            desk.rig.process().terminal().zmode(),
+            desk.rig.process().test()
+        ),
         (zmode, false)
     );
     assert_eq!(desk.screen(), b"");
@@ -193,7 +183,7 @@ fn what_was_read_too_far_is_there_for_the_next_read() {
     let mut desk = Desk::new("wy60", "", LONG);
     desk.types("\x01Bé\x1BK".as_bytes());
     assert_eq!(desk.next().unwrap(), "\x01");
-    let reply = desk.process.read(Read::line()).unwrap();
+    let reply = desk.rig.process().read(Read::line()).unwrap();
     assert_eq!(
         (reply.text(), desk.keyboard.keymap().name(reply.zb())),
         ("Bé".as_bytes(), Some("PageDown"))
@@ -204,16 +194,12 @@ fn what_was_read_too_far_is_there_for_the_next_read() {
 #[test]
 fn keys_that_trickle_in_lose_nothing() {
     let mut desk = Desk::new("wy60", "", LONG);
-    let mut user = desk.user.try_clone().unwrap();
-    let typist = thread::spawn(move || {
-        b"\x01B\r\x01Bx"
-            .repeat(200)
-            .iter()
-            .for_each(|byte| user.write_all(&[*byte]).unwrap())
+    let script = Script::new().bytes(b"\x01B\r\x01Bx".repeat(200));
+    let keys: String = desk.rig.run(script.split_at(0..1200), |process| {
+        let next = |_| shown(desk.keyboard.next(process, Some(LONG)).unwrap());
+        (0..800).map(next).collect()
     });
-    let keys: String = (0..800).map(|_| desk.next().unwrap()).collect();
     assert_eq!(keys, "<F3>\x01Bx".repeat(200));
-    typist.join().unwrap();
 }
 
 #[test]
@@ -221,20 +207,18 @@ fn a_lone_escape_is_a_key_once_the_gap_has_passed() {
     let mut desk = Desk::new("xterm", "", Duration::from_millis(1));
     desk.types(b"\x1B");
     assert_eq!(desk.next().unwrap(), "<Escape>");
-    assert_eq!(
-        (desk.process.terminal().zb(), desk.process.terminal().za()),
-        (&b"\x1B"[..], 0)
-    );
+    let terminal = desk.rig.process().terminal();
+    assert_eq!((terminal.zb(), terminal.za()), (&b"\x1B"[..], 0));
 }
 
 #[test]
 fn an_interrupt_leaves_the_modes_as_they_were() {
     let mut desk = Desk::new("xterm", "B", LONG);
-    let zmode = desk.process.terminal().zmode();
+    let zmode = desk.rig.process().terminal().zmode();
     desk.types(b"\x1B\x03a");
     assert_eq!(desk.next().unwrap_err().kind(), ErrorKind::Interrupt);
     assert_eq!(
-        (desk.next().unwrap(), desk.process.terminal().zmode()),
+        (desk.next().unwrap(), desk.rig.process().terminal().zmode()),
         ("a".into(), zmode)
     );
 }
@@ -242,8 +226,8 @@ fn an_interrupt_leaves_the_modes_as_they_were() {
 #[test]
 fn a_wake_in_the_middle_of_a_key_loses_none_of_it() {
     let mut desk = Desk::new("wy60", "", LONG);
-    desk.process.terminal_mut().receive(b"\x01B");
-    desk.process.waker().unwrap().wake();
+    desk.rig.process().terminal_mut().receive(b"\x01B");
+    desk.rig.process().waker().unwrap().wake();
     assert_eq!(desk.next().unwrap_err().kind(), ErrorKind::Woken);
     desk.types(b"\r");
     assert_eq!(desk.next().unwrap(), "<F3>");

@@ -5,6 +5,7 @@ mod at;
 #[cfg(feature = "cli")]
 mod command;
 mod expansion;
+#[cfg(feature = "testing")]
 mod keys;
 mod source;
 mod store;

@@ -12,9 +12,9 @@ use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 use std::{env, thread};
 
+use mtty::testing::Pty;
 use mtty::{Params, Process, Read, Settings, Strings};
-use nix::pty::openpty;
-use nix::unistd::ttyname;
+use nix::fcntl::{FcntlArg, OFlag, fcntl};
 
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -37,14 +37,15 @@ fn process() -> Process {
 
 /// Opens a new pty as the current device, and gives its far end.
 fn open_pty(process: &mut Process, list: &str) -> File {
-    let pty = openpty(None, None).unwrap();
-    let name = ttyname(&pty.slave).unwrap().display().to_string();
+    let pty = Pty::new();
     process
-        .open(&name, &Params::parse(list).unwrap(), None)
+        .open(pty.path(), &Params::parse(list).unwrap(), None)
         .unwrap();
-    process.use_device(&name, &Params::new()).unwrap();
-    // A copy is closed on exec, so no other test's child keeps the line up.
-    pty.master.try_clone().unwrap().into()
+    process.use_device(pty.path(), &Params::new()).unwrap();
+    // These far ends are other programs, so they get the bare master, and it blocks.
+    let master = pty.master().unwrap().try_clone().unwrap();
+    fcntl(&master, FcntlArg::F_SETFL(OFlag::empty())).unwrap();
+    master
 }
 
 /// Runs a program as the far end, through pipes so that it cannot change the line's modes.
