@@ -53,17 +53,21 @@ impl Clock for SystemClock {
         watches: [Watch<'_>; MAX_WATCHES],
         deadline: Option<Instant>,
     ) -> io::Result<[bool; MAX_WATCHES]> {
-        let mut fds = watches.map(|watch| {
-            let (fd, events) = match watch {
-                Watch::Nothing => (-1, 0),
+        // Only entries in use go to poll, which refuses more than the limit on open files.
+        let mut fds = [libc::pollfd {
+            fd: -1,
+            events: 0,
+            revents: 0,
+        }; MAX_WATCHES];
+        let mut used = 0;
+        let entries = watches.map(|watch| {
+            (fds[used].fd, fds[used].events) = match watch {
+                Watch::Nothing => return None,
                 Watch::Input(fd) => (fd.as_raw_fd(), libc::POLLIN),
                 Watch::Output(fd) => (fd.as_raw_fd(), libc::POLLOUT),
             };
-            libc::pollfd {
-                fd,
-                events,
-                revents: 0,
-            }
+            used += 1;
+            Some(used - 1)
         });
         let timeout = deadline.map(|deadline| {
             let left = deadline.saturating_duration_since(Instant::now());
@@ -79,17 +83,12 @@ impl Clock for SystemClock {
             .as_ref()
             .map_or(std::ptr::null(), |time| time.as_ref());
         // SAFETY: `fds` has that many entries, and the timeout is null or live. nix's wrapper
-        // cannot express the unused entry, -1.
-        let count = unsafe {
-            libc::ppoll(
-                fds.as_mut_ptr(),
-                MAX_WATCHES as _,
-                timeout,
-                std::ptr::null(),
-            )
-        };
+        // would need a vector of the entries in use.
+        let count = unsafe { libc::ppoll(fds.as_mut_ptr(), used as _, timeout, std::ptr::null()) };
         match Errno::result(count) {
-            Ok(_) | Err(Errno::EINTR) => Ok(fds.map(|fd| fd.revents != 0)),
+            Ok(_) | Err(Errno::EINTR) => {
+                Ok(entries.map(|entry| entry.is_some_and(|i| fds[i].revents != 0)))
+            }
             Err(errno) => Err(errno.into()),
         }
     }

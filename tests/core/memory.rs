@@ -91,3 +91,33 @@ fn a_full_type_ahead_asks_for_no_more() {
     s.code("");
     assert!(s.wants_input());
 }
+
+#[rstest]
+fn a_process_on_a_descriptor_allocates_nothing_either(#[values("", "R", "IS")] letters: &str) {
+    use std::io::{Read as _, Write};
+
+    let (near, mut far) = std::os::unix::net::UnixStream::pair().unwrap();
+    let mut process = mtty::Process::new(Default::default());
+    let params = mtty::Params::new().protocols(letters).terminators("\r");
+    process.adopt("line", near, &params).unwrap();
+    process.use_device("line", &mtty::Params::new()).unwrap();
+    let mut dialogue = |rounds| {
+        for _ in 0..rounds {
+            far.write_all(b"a line\r").unwrap();
+            process.mnemonic("cup", &[b"2", b"3"]).unwrap();
+            process.write("Name: ").unwrap();
+            let read = Read::line().timeout(std::time::Duration::from_secs(60));
+            assert_eq!(process.read(read).unwrap().text(), b"a line");
+            process
+                .new_line()
+                .and_then(|()| process.between_commands())
+                .unwrap();
+            process.flush().unwrap();
+            assert!(far.read(&mut [0; 256]).unwrap() > 0);
+        }
+    };
+    dialogue(200);
+    let before = CALLS.get();
+    dialogue(200);
+    assert_eq!(CALLS.get() - before, 0);
+}
