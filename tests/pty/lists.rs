@@ -19,16 +19,16 @@ const VARIABLES: &str = r#"S RM=80,IOM=132,DIM=24,IO=$I,t=1,X=$C(9,90),name="%X3
     "T",
     r#"U $I:("":"+I-T")"#,
     "<ETX><XOFF><CR><Up>abc",
-    "[Aabc|I|<ETX><XOFF><CR><ESC>[Aabc|c"
+    "[Aabc|I|<ETX><DC3><CR><ESC>[Aabc|c"
 )]
-#[case("I", r#"U $I:("":"-I+T")"#, "a<TAB>", "a|T|a|<TAB>")]
+#[case("I", r#"U $I:("":"-I+T")"#, "a<TAB>", "a|T|a|<HT>")]
 #[case("", r#"U $I:("":"+F":$C(13,27))"#, "<Up>", "|F||<ESC>")]
 #[case("F", r#"U $I:("":"-F":$C(13,27))"#, "<Up>", "|||<ESC>")]
 #[case("P", r#"U $I:(:"+B+C+R")"#, "a<Left><CR>", "a<BS>a|BR|a|<CR>")]
 #[case("P", r#"U $I:("":"+B+C+R")"#, "<Up><CR>", "|BR||<CR>")]
 #[case("PS", r#"U $I:(:"CT")"#, "a<F6>", "a|T|a|<ESC>[17~")]
 #[case("", r#"U $I:(:"+T":X)"#, "aZ", "a|T|a|Z")]
-#[case("S", "U $I:(::X)", "a<TAB>", "|S|a|<TAB>")]
+#[case("S", "U $I:(::X)", "a<TAB>", "|S|a|<HT>")]
 #[case("", r#"U $P:(:"+S+I":"R")"#, "<ESC>[24;80R", "|SI|<ESC>[24;80|R")]
 #[case("SI", r#"U 0:(::X) U $P:(+DIM:"")"#, "Z<CR>", "Z||Z|<CR>")]
 #[case("S", r#"U 0:(::X) U $P:("")"#, "Z", "|S||Z")]
@@ -39,8 +39,8 @@ const VARIABLES: &str = r#"S RM=80,IOM=132,DIM=24,IO=$I,t=1,X=$C(9,90),name="%X3
 #[case("R", r#"use 0:(:"-R")"#, "<Up>", "|||<ESC>[A")]
 #[case("", r#"U 0:(:"TR")"#, "a<Ctrl-P>", "a|TR|a|<DLE>")]
 #[case("", r#"U 0:(:"TSR")"#, "a<Up>", "|STR|a|<ESC>[A")]
-#[case("TSR", r#"U 0:(0:"")"#, "<TAB><CR>", " ||<TAB>|<CR>")]
-#[case("TSP", r#"U 0:(0:"C")"#, "<TAB><CR>", " ||<TAB>|<CR>")]
+#[case("TSR", r#"U 0:(0:"")"#, "<TAB><CR>", " ||<HT>|<CR>")]
+#[case("TSP", r#"U 0:(0:"C")"#, "<TAB><CR>", " ||<HT>|<CR>")]
 #[case(
     "",
     r#"U 0:(0:"T":$C(9,24,127))"#,
@@ -146,7 +146,7 @@ trap R x U 0:0 W "|",$ZMODE,"|",$ZE"#
     pty.play("abcdZ");
     let sent = finish(&mut pty);
     assert!(
-        sent.starts_with(r"ABC<CR><LF>D|UY\Latin1\K\UTF8\|<LT>PARAMETER>"),
+        sent.starts_with(r"ABC<CR><LF>D|UY\Latin1\K\UTF8\|<PARAMETER>"),
         "{sent}"
     );
     assert!(sent.contains(offender), "{sent}");

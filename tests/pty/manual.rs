@@ -48,7 +48,7 @@ fn the_cursor_is_where_x_and_y_say(#[case] code: &str, #[case] at: (usize, usize
 #[case("READ X W X,$X,$ZB", "AB<ESC>E", "ABAB4<ESC>E")]
 #[case("READ X W $ZA\\256#2", "<ESC>[<TAB>", "1")]
 #[case("READ X W $ZA#2,X", "a<Ctrl-C>b<CR>", "a<BS> <BS>b1b")]
-#[case("READ X W $X,X", "<TAB><LF>", " 1<TAB>")]
+#[case("READ X W $X,X", "<TAB><LF>", " 1<HT>")]
 #[case(
     r#"USE 0:("":"":"Z"_$CHAR(8,9)) R a,b,c W a,b,c"#,
     "1Z2<BS>3<TAB>",
