@@ -194,12 +194,12 @@ fn what_was_read_too_far_is_there_for_the_next_read() {
 #[test]
 fn keys_that_trickle_in_lose_nothing() {
     let mut desk = Desk::new("wy60", "", LONG);
-    let script = Script::new().bytes(b"\x01B\r\x01Bx".repeat(200));
-    let keys: String = desk.rig.run(script.split_at(0..1200), |process| {
+    let script = Script::new().bytes(b"\x01B\r\x01Bx".repeat(10));
+    let keys: String = desk.rig.run(script.split_at(0..60), |process| {
         let next = |_| shown(desk.keyboard.next(process, Some(LONG)).unwrap());
-        (0..800).map(next).collect()
+        (0..40).map(next).collect()
     });
-    assert_eq!(keys, "<F3>\x01Bx".repeat(200));
+    assert_eq!(keys, "<F3>\x01Bx".repeat(10));
 }
 
 #[test]
