@@ -1,6 +1,6 @@
 //! Parses the fields of one entry: its names, and then its capabilities.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use terminfokit::CapabilityKind;
@@ -254,7 +254,7 @@ fn check_value(name: &str, value: &Value) -> Result<()> {
 
 /// The kind of a capability that terminfo defines.
 fn standard(name: &[u8]) -> Option<CapabilityKind> {
-    static KINDS: LazyLock<HashMap<&[u8], CapabilityKind>> = LazyLock::new(|| {
+    static KINDS: LazyLock<BTreeMap<&[u8], CapabilityKind>> = LazyLock::new(|| {
         let capabilities = terminfokit::all_capabilities();
         capabilities
             .map(|id| (id.metadata().short_name().as_bytes(), id.kind()))
