@@ -1,23 +1,54 @@
-//! The opt-in panic hook and signal handlers that restore terminals.
+//! The opt-in panic hook, exit hook and signal handlers that restore terminals.
 
-use std::sync::Once;
+use std::ffi::c_void;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Once, OnceLock};
 
 use nix::errno::Errno;
-use nix::libc::{self, c_int};
+use nix::libc::{self, c_int, siginfo_t};
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
 
-use super::restore::{any_has_hung_up, note_disturbance, restore_terminals};
+use super::restore::{
+    controlling_terminal_has_hung_up, note_disturbance, restore_for_good, restore_terminals,
+    while_restored,
+};
 
+/// The signals whose default action ends the process, and that can be caught.
+const FATAL: [Signal; 21] = {
+    use Signal::*;
+    [
+        SIGHUP, SIGINT, SIGQUIT, SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE, SIGUSR1, SIGSEGV,
+        SIGUSR2, SIGPIPE, SIGALRM, SIGTERM, SIGXCPU, SIGXFSZ, SIGVTALRM, SIGPROF, SIGIO, SIGPWR,
+        SIGSYS,
+    ]
+};
+
+/// Room for a handler, and for that of the abort which it may call. Rust's own stack holds one.
+const SIGNAL_STACK: usize = 32 << 10;
+
+type FaultHandler = extern "C" fn(c_int, *mut siginfo_t, *mut c_void);
+
+/// Rust's runtime handles these, to report a stack overflow, and so do other hosts' runtimes.
+static FAULTS: [(Signal, OnceLock<FaultHandler>); 2] = [
+    (Signal::SIGSEGV, OnceLock::new()),
+    (Signal::SIGBUS, OnceLock::new()),
+];
 static HUNG_UP: AtomicBool = AtomicBool::new(false);
 
-/// Arranges for terminals to be restored on a panic and on fatal signals.
+/// Arranges for terminals to be restored on a panic, at `exit` and on fatal signals.
 ///
-/// Only signals that still have their default action are taken, so the host's own handlers stay;
-/// those should call [`restore_terminals`]. Three signals get more care:
+/// The host's own signal handlers stay, and those that end the process should call
+/// [`restore_terminals`]. Two signals get more care:
 ///
 /// - SIGTSTP restores before it stops the process, and after SIGCONT devices go raw again.
 /// - SIGHUP from a terminal that has hung up becomes `<DSCON>` instead of ending the process.
+///
+/// Call it on the thread that runs M code, whose stack overflow it then covers too.
+///
+/// ```
+/// mtty::install_restore_hooks();
+/// let process = mtty::Process::new(Default::default());
+/// ```
 pub fn install_restore_hooks() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
@@ -26,52 +57,107 @@ pub fn install_restore_hooks() {
             restore_terminals();
             earlier(panic);
         }));
-        use Signal::*;
-        let fatal = [
-            SIGHUP, SIGINT, SIGQUIT, SIGILL, SIGABRT, SIGBUS, SIGFPE, SIGUSR1, SIGSEGV, SIGUSR2,
-            SIGPIPE, SIGALRM, SIGTERM, SIGXCPU, SIGXFSZ,
-        ];
-        let handler = SigHandler::Handler(on_signal);
-        let action = SigAction::new(handler, SaFlags::SA_RESTART, SigSet::all());
-        for signal in fatal
-            .into_iter()
-            .chain([SIGTSTP, SIGCONT])
-            .filter(|&s| is_default(s))
-        {
-            // SAFETY: the handler makes only calls that are safe in a handler.
-            let _ = unsafe { sigaction(signal, &action) };
+        // SAFETY: the function may run at any time. If it cannot be registered, the rest still help.
+        unsafe { libc::atexit(on_exit) };
+        provide_signal_stack();
+        for (signal, earlier) in &FAULTS {
+            follow_fault_handler(*signal, earlier);
+        }
+        for signal in FATAL.into_iter().chain([Signal::SIGTSTP, Signal::SIGCONT]) {
+            if action(signal).sa_sigaction == libc::SIG_DFL {
+                handle(signal, SigHandler::Handler(on_signal));
+            }
         }
     });
 }
 
-fn is_default(signal: Signal) -> bool {
-    // SAFETY: with no new action, sigaction only fills `current`, for which zeros are valid.
+fn provide_signal_stack() {
+    // SAFETY: zeros are a valid stack_t, and the new stack is never freed or used otherwise.
     unsafe {
-        let mut current: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal as c_int, std::ptr::null(), &raw mut current) == 0
-            && current.sa_sigaction == libc::SIG_DFL
+        let mut stack: libc::stack_t = std::mem::zeroed();
+        libc::sigaltstack(std::ptr::null(), &raw mut stack);
+        if stack.ss_size >= SIGNAL_STACK {
+            return;
+        }
+        // Only this thread gets here, and only once.
+        static mut STACK: [u8; SIGNAL_STACK] = [0; _];
+        (stack.ss_sp, stack.ss_size, stack.ss_flags) = ((&raw mut STACK).cast(), SIGNAL_STACK, 0);
+        libc::sigaltstack(&raw const stack, std::ptr::null_mut());
     }
 }
 
-extern "C" fn on_signal(signal: c_int) {
-    let errno = Errno::last();
-    match signal {
-        libc::SIGCONT => note_disturbance(),
-        libc::SIGHUP if HUNG_UP.load(Relaxed) || any_has_hung_up() => HUNG_UP.store(true, Relaxed),
-        _ => {
-            restore_terminals();
-            // SAFETY: both calls are safe in a handler. The raised signal acts when this returns.
-            unsafe {
-                if signal == libc::SIGTSTP {
-                    libc::raise(libc::SIGSTOP);
-                } else {
-                    libc::signal(signal, libc::SIG_DFL);
-                    libc::raise(signal);
-                }
-            }
+fn action(signal: Signal) -> libc::sigaction {
+    // SAFETY: with no new action, sigaction only fills `current`, for which zeros are valid.
+    unsafe {
+        let mut current = std::mem::zeroed();
+        libc::sigaction(signal as c_int, std::ptr::null(), &raw mut current);
+        current
+    }
+}
+
+fn handle(signal: Signal, handler: SigHandler) {
+    // After a stack overflow, only the signal stack has room for a handler.
+    let flags = SaFlags::SA_RESTART | SaFlags::SA_ONSTACK;
+    // SAFETY: our handlers make only calls that are safe in a handler.
+    let _ = unsafe { sigaction(signal, &SigAction::new(handler, flags, SigSet::all())) };
+}
+
+/// Puts `on_fault` in front of the signal's handler, with the same flags and mask.
+fn follow_fault_handler(signal: Signal, earlier: &OnceLock<FaultHandler>) {
+    let mut action = action(signal);
+    let is_function = ![libc::SIG_DFL, libc::SIG_IGN].contains(&action.sa_sigaction);
+    if is_function && action.sa_flags & libc::SA_SIGINFO != 0 {
+        // SAFETY: under SA_SIGINFO the handler has this type, and so has the one that replaces it.
+        unsafe {
+            let _ = earlier.set(std::mem::transmute::<usize, FaultHandler>(
+                action.sa_sigaction,
+            ));
+            action.sa_sigaction = on_fault as FaultHandler as usize;
+            libc::sigaction(signal as c_int, &raw const action, std::ptr::null_mut());
         }
     }
+}
+
+/// A handler that gives up on a fault puts the default action back, and lets the fault recur.
+extern "C" fn on_fault(number: c_int, info: *mut siginfo_t, context: *mut c_void) {
+    let fault = FAULTS.iter().find(|fault| fault.0 as c_int == number);
+    if let Some((signal, earlier)) = fault.and_then(|fault| Some((fault.0, fault.1.get()?))) {
+        earlier(number, info, context);
+        if action(signal).sa_sigaction == libc::SIG_DFL {
+            restore_terminals();
+        }
+    }
+}
+
+extern "C" fn on_exit() {
+    restore_for_good();
+}
+
+extern "C" fn on_signal(number: c_int) {
+    let errno = Errno::last();
+    match Signal::try_from(number) {
+        Ok(Signal::SIGCONT) => note_disturbance(),
+        Ok(Signal::SIGHUP) if HUNG_UP.load(Relaxed) || controlling_terminal_has_hung_up() => {
+            HUNG_UP.store(true, Relaxed);
+        }
+        // SIGSTOP would also stop a login's first process, which no shell is there to continue.
+        Ok(signal @ Signal::SIGTSTP) => while_restored(|| {
+            take_default_action(signal);
+            handle(signal, SigHandler::Handler(on_signal));
+        }),
+        Ok(signal) => {
+            restore_for_good();
+            take_default_action(signal);
+        }
+        Err(_) => {}
+    }
     errno.set();
+}
+
+fn take_default_action(signal: Signal) {
+    handle(signal, SigHandler::SigDfl);
+    let _ = nix::sys::signal::raise(signal);
+    let _ = SigSet::from(signal).thread_unblock();
 }
 
 /// Whether a SIGHUP was let pass, which leaves it to `<DSCON>` to stop the program.

@@ -7,32 +7,46 @@ use std::cell::UnsafeCell;
 use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32};
 use std::sync::{Mutex, PoisonError};
 
 use nix::errno::Errno;
 use nix::libc::termios2;
+use nix::unistd::{Pid, getpgrp, getpid, tcgetpgrp};
 
 use super::channel::SharedFd;
 use super::tty;
 
-const FREE: u8 = 0;
-const ARMED: u8 = 1;
-const BUSY: u8 = 2;
+/// An entry's state is FREE, or ARMED plus the number of its visitors.
+const FREE: u32 = 0;
+const ARMED: u32 = 1;
+
+#[derive(Clone, Copy)]
+struct Original {
+    fd: RawFd,
+    modes: termios2,
+    /// A forked child has the entry too, but the terminal is not its to restore.
+    owner: Pid,
+    is_controlling: bool,
+}
 
 struct Entry {
-    state: AtomicU8,
+    state: AtomicU32,
     terminal: AtomicU32,
-    original: UnsafeCell<(RawFd, termios2)>,
+    original: UnsafeCell<Original>,
+    /// The raw modes, while the process is stopped.
+    set_aside: UnsafeCell<Option<termios2>>,
     next: Option<&'static Entry>,
 }
 
-// SAFETY: `original` is written only while FREE under `EDITING`, and read only while BUSY.
+// SAFETY: the cells are reset only while FREE under `EDITING`. Otherwise `original` is only read,
+// and `set_aside` is used only by a visitor that holds `STOPPING`.
 unsafe impl Sync for Entry {}
 
 static FIRST: AtomicPtr<Entry> = AtomicPtr::new(std::ptr::null_mut());
 /// Held to arm or free an entry. Handlers do neither.
 static EDITING: Mutex<()> = Mutex::new(());
+static STOPPING: AtomicBool = AtomicBool::new(false);
 static DISTURBANCES: AtomicU32 = AtomicU32::new(0);
 
 fn entries() -> impl Iterator<Item = &'static Entry> {
@@ -41,23 +55,33 @@ fn entries() -> impl Iterator<Item = &'static Entry> {
 }
 
 impl Entry {
-    /// Calls `act` unless the entry is free or someone else is using it.
-    fn visit<T>(&self, act: impl FnOnce(BorrowedFd<'_>, &termios2) -> T) -> Option<T> {
-        self.state
-            .compare_exchange(ARMED, BUSY, Acquire, Relaxed)
-            .ok()?;
-        // SAFETY: while BUSY nobody writes `original`, and its `Saved` keeps the descriptor open.
-        let (fd, modes) = unsafe {
-            let (fd, modes) = &*self.original.get();
-            (BorrowedFd::borrow_raw(*fd), modes)
+    /// Calls `act` unless the entry is free. A handler may interrupt it and visit too.
+    fn visit<T>(&self, act: impl FnOnce(BorrowedFd<'_>, &Original) -> T) -> Option<T> {
+        let enter = |state| (state != FREE).then_some(state + 1);
+        self.state.fetch_update(Acquire, Relaxed, enter).ok()?;
+        // SAFETY: while visited nobody writes `original`, and its `Saved` keeps the descriptor open.
+        let (fd, original) = unsafe {
+            let original = &*self.original.get();
+            (BorrowedFd::borrow_raw(original.fd), original)
         };
-        let outcome = act(fd, modes);
-        self.state.store(ARMED, Release);
+        let outcome = act(fd, original);
+        self.state.fetch_sub(1, Release);
         Some(outcome)
     }
 
     fn is_for(&self, terminal: u32) -> bool {
         self.state.load(Acquire) != FREE && self.terminal.load(Relaxed) == terminal
+    }
+}
+
+impl Original {
+    /// Sets the modes, unless the terminal is now another's: in the background it is the shell's.
+    fn set(&self, fd: BorrowedFd<'_>, modes: &termios2) {
+        let in_background = || tcgetpgrp(fd).is_ok_and(|group| group != getpgrp());
+        if self.owner == getpid() && !in_background() {
+            // It fails only if the terminal has gone.
+            let _ = tty::set_modes(fd, modes);
+        }
     }
 }
 
@@ -76,21 +100,27 @@ impl Saved {
         let _editing = EDITING.lock().unwrap_or_else(PoisonError::into_inner);
         let current = tty::modes(fd.as_fd())?;
         let modes = sharer(terminal).unwrap_or(current);
-        let original = (fd.as_fd().as_raw_fd(), modes);
+        let original = Original {
+            fd: fd.as_fd().as_raw_fd(),
+            modes,
+            owner: getpid(),
+            is_controlling: tcgetpgrp(fd.as_fd()).is_ok(),
+        };
         let entry = entries()
             .find(|entry| entry.state.load(Acquire) == FREE)
             .unwrap_or_else(|| {
                 let entry = Box::leak(Box::new(Entry {
-                    state: AtomicU8::new(FREE),
+                    state: AtomicU32::new(FREE),
                     terminal: AtomicU32::new(0),
                     original: UnsafeCell::new(original),
+                    set_aside: UnsafeCell::new(None),
                     next: entries().next(),
                 }));
                 FIRST.store(entry, Release);
                 entry
             });
         // SAFETY: the entry is FREE and we hold `EDITING`.
-        unsafe { *entry.original.get() = original };
+        unsafe { (*entry.original.get(), *entry.set_aside.get()) = (original, None) };
         entry.terminal.store(terminal, Relaxed);
         entry.state.store(ARMED, Release);
         Ok(Self { entry, fd, modes })
@@ -102,7 +132,9 @@ impl Saved {
 fn sharer(terminal: u32) -> Option<termios2> {
     entries()
         .filter(|entry| entry.is_for(terminal))
-        .find_map(|entry| entry.visit(|fd, modes| tty::modes(fd).ok().map(|_| *modes))?)
+        .find_map(|entry| {
+            entry.visit(|fd, original| tty::modes(fd).ok().map(|_| original.modes))?
+        })
 }
 
 impl Drop for Saved {
@@ -131,16 +163,48 @@ impl Drop for Saved {
 /// again when it is next used.
 pub fn restore_terminals() {
     let errno = Errno::last();
-    for entry in entries() {
-        entry.visit(|fd, modes| tty::set_modes(fd, modes).is_ok());
-    }
+    restore_for_good();
     note_disturbance();
     errno.set();
 }
 
-/// Whether one of our terminals has hung up. Safe in a signal handler.
-pub(super) fn any_has_hung_up() -> bool {
-    entries().any(|entry| entry.visit(|fd, _| tty::modes(fd).is_err()) == Some(true))
+/// Restores as the process ends. Devices are not told, or another thread would undo it.
+pub(super) fn restore_for_good() {
+    for entry in entries() {
+        entry.visit(|fd, original| original.set(fd, &original.modes));
+    }
+}
+
+/// Calls `stop` with the terminals restored, and then puts their raw modes back.
+///
+/// The devices cannot be left to do that: one may be waiting on a thread that no signal wakes.
+pub(super) fn while_restored(stop: impl FnOnce()) {
+    if STOPPING.swap(true, Acquire) {
+        return;
+    }
+    for entry in entries() {
+        // SAFETY: we visit, and hold `STOPPING`.
+        entry.visit(|fd, _| unsafe { *entry.set_aside.get() = tty::modes(fd).ok() });
+    }
+    restore_for_good();
+    stop();
+    for entry in entries() {
+        entry.visit(|fd, original| {
+            // SAFETY: we visit, and hold `STOPPING`.
+            let raw = unsafe { (*entry.set_aside.get()).take() };
+            raw.inspect(|raw| original.set(fd, raw));
+        });
+    }
+    STOPPING.store(false, Release);
+    note_disturbance();
+}
+
+/// Whether a device is the controlling terminal, and that has hung up. Safe in a signal handler.
+pub(super) fn controlling_terminal_has_hung_up() -> bool {
+    let has_hung_up = |fd: BorrowedFd<'_>, original: &Original| {
+        original.is_controlling && tty::modes(fd).is_err()
+    };
+    entries().any(|entry| entry.visit(has_hung_up) == Some(true))
 }
 
 /// Records that terminals may no longer be in the modes that their devices set.
