@@ -2,6 +2,7 @@
 //!
 //! - [`Process`] is the device table of an M process, with the commands as blocking calls.
 //! - [`Terminal`] is one device's state with no I/O, for a host that has its own event loop.
+//! - `mux::Mux` holds many devices on one thread, with the `mux` feature.
 //! - [`Params`] is a parameter list, [`Read`] says what to READ, and [`Reply`] is what came.
 //! - [`Space`] is a mnemonic space, and [`Layer`] lets one take over a device's output.
 //!

@@ -26,6 +26,8 @@ pub(crate) struct Device {
     pub terminal: Terminal,
     pub port: Box<dyn Port>,
     pub spaces: Spaces,
+    /// The READ in progress sets $TEST. Other devices may be read while it is paused.
+    pub sets_test: bool,
     gzip: Option<Box<Compression>>,
     /// Output that has left the terminal, compressed or ahead of what is, and waits for the port.
     staged: Vec<u8>,
@@ -65,6 +67,7 @@ impl Device {
             echo_apart: port.echo_line().is_some(),
             port,
             spaces: Spaces::default(),
+            sets_test: false,
             gzip: None,
             staged: Vec::new(),
             tap: None,
@@ -121,7 +124,10 @@ impl Device {
                 .set_line(&self.line)
                 .map_err(|error| error.on(&self.name))?,
         }
-        self.acquired = Some(disturbances);
+        if self.acquired.replace(disturbances).is_some() {
+            // A shell or a panic may have written over the windows, so they are drawn afresh.
+            self.terminal.leave_screen();
+        }
         self.xon_xoff = None;
         self.measure();
         Ok(())

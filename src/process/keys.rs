@@ -64,7 +64,7 @@ impl Process {
 
     /// Finishes a `READ *x`, and leaves $TEST alone. `None` is a timeout.
     fn complete_character(&mut self) -> Result<Option<char>> {
-        self.read_is_timed = false;
+        self.device().sets_test = false;
         let code = self.complete_read()?.code();
         Ok(u32::try_from(code).ok().and_then(char::from_u32))
     }

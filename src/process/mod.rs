@@ -16,6 +16,10 @@ use crate::port::{Clock, Descriptor, Port, SystemClock};
 use crate::terminal::Traits;
 use crate::{Error, Result, Settings, Tables, Terminal, Trace, Waker};
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct Manual;
+
 /// The index of the principal device, which is always in the table.
 const PRINCIPAL: usize = 0;
 
@@ -53,8 +57,6 @@ pub struct Process {
     obstacle: Option<Error>,
     /// The trace that newly opened devices get.
     trace: Option<Trace>,
-    /// The READ in progress sets $TEST.
-    read_is_timed: bool,
 }
 
 impl Process {
@@ -105,7 +107,6 @@ impl Process {
             stalled: None,
             obstacle: None,
             trace: None,
-            read_is_timed: false,
         }
     }
 

@@ -14,14 +14,14 @@ impl Process {
     #[inline]
     pub fn read(&mut self, read: Read) -> Result<Reply<'_>> {
         self.device().start_read(read)?;
-        self.read_is_timed = read.timeout.is_some();
+        self.device().sets_test = read.timeout.is_some();
         self.complete_read()
     }
 
     /// READ that leaves $TEST alone.
     pub(super) fn read_quietly(&mut self, read: Read) -> Result<Reply<'_>> {
         self.device().start_read(read)?;
-        self.read_is_timed = false;
+        self.device().sets_test = false;
         self.complete_read()
     }
 
@@ -46,7 +46,7 @@ impl Process {
         let device = &mut self.devices[self.current];
         let timed_out = device.terminal.reply().timed_out();
         match &outcome {
-            Ok(()) if self.read_is_timed => self.test = !timed_out,
+            Ok(()) if device.sets_test => self.test = !timed_out,
             Ok(()) => {}
             Err(error) if error.kind() == ErrorKind::Woken => device.terminal.pause_read(),
             Err(_) => device.terminal.abandon_read(Za::empty()),
