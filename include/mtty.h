@@ -254,6 +254,9 @@ typedef int mtty_variable;
 // XY of `CURRENT^%IS`: M code that moves the cursor to column DX, line DY.
 #define MTTY_IS_XY 109
 
+// `$$ZWSTATUS^%CHARWIN` with no id. It depends on /WMODE.
+#define MTTY_ZWSTATUS 110
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -507,6 +510,9 @@ mtty_result mtty_get(struct mtty_process *process,
 
 // Gives a variable that is a number.
 mtty_result mtty_get_number(struct mtty_process *process, mtty_variable variable, int64_t *value);
+
+// `$$ZWSTATUS^%CHARWIN(id)`: ten fields about a window, each -1 if it is not open.
+mtty_result mtty_window_status(struct mtty_process *process, int64_t id, struct mtty_buffer *value);
 
 // SET $X, SET $Y, or what IF does to $TEST. It sends nothing.
 mtty_result mtty_set_number(struct mtty_process *process, mtty_variable variable, int64_t value);

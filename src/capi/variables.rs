@@ -6,7 +6,7 @@ use std::ffi::{c_char, c_int};
 use super::error::Failure;
 use super::values::{bytes, mtty_buffer, required, room};
 use super::{Outcome, call, mtty_process, mtty_result};
-use crate::Process;
+use crate::{Process, window_status};
 
 /// A special variable, or a like value of the current device. Numbers are below 100.
 pub type mtty_variable = c_int;
@@ -44,6 +44,8 @@ pub const MTTY_IS_FF: mtty_variable = 107;
 pub const MTTY_IS_BS: mtty_variable = 108;
 /// XY of `CURRENT^%IS`: M code that moves the cursor to column DX, line DY.
 pub const MTTY_IS_XY: mtty_variable = 109;
+/// `$$ZWSTATUS^%CHARWIN` with no id. It depends on /WMODE.
+pub const MTTY_ZWSTATUS: mtty_variable = 110;
 
 fn number(process: &Process, variable: mtty_variable) -> Option<i64> {
     let terminal = process.terminal();
@@ -72,6 +74,7 @@ fn text(host: &mtty_process, variable: mtty_variable) -> Option<Cow<'_, [u8]>> {
         MTTY_IS_FF => host.encode(terminal.subtype().ff()).into(),
         MTTY_IS_BS => host.encode(terminal.subtype().bs()).into(),
         MTTY_IS_XY => host.encode(terminal.subtype().xy()).into(),
+        MTTY_ZWSTATUS => window_status(terminal, None).into_bytes().into(),
         _ => number(process, variable)?.to_string().into_bytes().into(),
     })
 }
@@ -109,6 +112,20 @@ pub extern "C" fn mtty_get_number(
             variable,
         )?;
         Ok(())
+    })
+}
+
+/// `$$ZWSTATUS^%CHARWIN(id)`: ten fields about a window, each -1 if it is not open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mtty_window_status(
+    process: Option<&mut mtty_process>,
+    id: i64,
+    value: Option<&mut mtty_buffer>,
+) -> mtty_result {
+    call(process, |host| {
+        // SAFETY: the header's contract.
+        let room = unsafe { room(value) }?;
+        room.fill(window_status(host.process.terminal(), Some(id)).as_bytes())
     })
 }
 
