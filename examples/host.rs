@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use mtty::{Params, Process, Read, Settings};
 
-fn main() -> mtty::Result<()> {
+/// Asks once.
+pub fn main() -> mtty::Result<()> {
     let mut m = Process::new(Settings::default());
     m.use_device("0", &Params::parse(r#"(80:"U")"#)?)?;
     m.write("Name: ")?;

@@ -12,10 +12,11 @@ mod term;
 mod test;
 
 use std::fmt::Display;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use m::Machine;
 use options::Options;
@@ -37,6 +38,11 @@ struct Cli {
 enum Command {
     /// Run a routine from its first line, or a line of M
     Run(Run),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// Take a guided tour of READ and windows on this terminal
     Demo,
     Keys(keys::Arguments),
@@ -77,6 +83,7 @@ fn main() -> ExitCode {
         Some(Command::Run(run)) => {
             host::run(|| run.options.process(false), |machine| run.start(machine))
         }
+        Some(Command::Completions { shell }) => status(completions(shell)),
         Some(Command::Demo) => host::run(
             || cli.options.process(false),
             |machine| {
@@ -92,6 +99,13 @@ fn main() -> ExitCode {
         Some(Command::Record(record)) => status(record.run()),
         Some(Command::Replay(replay)) => status(replay.run()),
     }
+}
+
+fn completions(shell: clap_complete::Shell) -> io::Result<ExitCode> {
+    // The generator panics if it cannot write, so it gets memory to write to.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "mtty", &mut script);
+    io::stdout().write_all(&script).map(|()| ExitCode::SUCCESS)
 }
 
 fn status(outcome: Result<ExitCode, impl Display>) -> ExitCode {
