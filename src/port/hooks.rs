@@ -33,6 +33,7 @@ static FAULTS: [(Signal, OnceLock<FaultHandler>); 2] = [
     (Signal::SIGSEGV, OnceLock::new()),
     (Signal::SIGBUS, OnceLock::new()),
 ];
+static INSTALLED: Once = Once::new();
 static HUNG_UP: AtomicBool = AtomicBool::new(false);
 
 /// Arranges for terminals to be restored on a panic, at `exit` and on fatal signals.
@@ -50,7 +51,6 @@ static HUNG_UP: AtomicBool = AtomicBool::new(false);
 /// let process = mtty::Process::new(Default::default());
 /// ```
 pub fn install_restore_hooks() {
-    static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
         let earlier = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
@@ -163,4 +163,9 @@ fn take_default_action(signal: Signal) {
 /// Whether a SIGHUP was let pass, which leaves it to `<DSCON>` to stop the program.
 pub(crate) fn hang_up_was_signalled() -> bool {
     HUNG_UP.load(Relaxed)
+}
+
+/// Whether a SIGHUP may be let pass.
+pub(crate) fn hooks_are_installed() -> bool {
+    INSTALLED.is_completed()
 }

@@ -19,8 +19,8 @@ use std::time::Duration;
 
 pub(crate) use clock::{Clock, SystemClock, Watch};
 pub(crate) use descriptor::Descriptor;
-pub(crate) use hooks::hang_up_was_signalled;
 pub use hooks::install_restore_hooks;
+pub(crate) use hooks::{hang_up_was_signalled, hooks_are_installed};
 pub(crate) use open::{Refusal, open};
 pub(crate) use restore::disturbances;
 pub use restore::restore_terminals;

@@ -5,11 +5,13 @@ use std::time::{Duration, Instant};
 
 use super::{PRINCIPAL, Process};
 use crate::device::{Device, Patience};
-use crate::port::Watch;
+use crate::port::{self, Watch};
 use crate::{Error, ErrorKind, Result};
 
 /// How often `between_commands` does its work. The coarse clock may lag by as much again.
 const ROUND_MS: u64 = 10;
+/// How often to look for a SIGHUP that came just before a wait began, or to another thread.
+const HANG_UP_POLL: Duration = Duration::from_secs(1);
 
 /// What a wait is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,6 +80,13 @@ impl Process {
             if self.devices[other].unsent() > 0 {
                 interval = interval.or(Some(Duration::from_millis(ROUND_MS)));
             }
+        }
+        let reads_principal = index == PRINCIPAL && wait == Wait::Input;
+        if !reads_principal
+            && port::hooks_are_installed()
+            && self.devices[PRINCIPAL].port.terminal_id().is_some()
+        {
+            interval = interval.or(Some(HANG_UP_POLL));
         }
         let next_look = interval.map(|interval| self.clock.now() + interval);
 

@@ -5,9 +5,9 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 use std::time::Duration;
 
-use mtty::testing::Pty;
+use mtty::testing::{Pty, Script};
 use mtty::{Process, Read, Settings};
-use nix::sys::signal::Signal;
+use nix::sys::signal::{SigSet, Signal};
 use rstest::rstest;
 
 use crate::{fails, finish, signal, start};
@@ -63,22 +63,44 @@ fn a_stopped_command_gives_the_terminal_back_until_it_continues() {
     assert_eq!(finish(&mut pty), "abab");
 }
 
-/// The test runs itself as a host whose `Process` is never dropped.
-#[test]
-fn the_hook_restores_on_a_panic() {
-    const ROLE: &str = "MTTY_TEST_PANICKING_HOST";
+/// Runs the test called `name` again on a pty, where it is `host`, with the hooks installed.
+fn as_host(name: &str, host: fn(&mut Process)) -> Pty {
+    const ROLE: &str = "MTTY_TEST_IS_HOST";
     if env::var_os(ROLE).is_some() {
         mtty::install_restore_hooks();
+        // It is never dropped, so only the hooks can restore the terminal.
         let m = Box::leak(Box::new(Process::new(Settings::default())));
         m.write("ready").unwrap();
-        panic!("after {}", m.read(Read::line()).unwrap());
+        host(m);
+        unreachable!("each host ends in a panic");
     }
-    let mut host = Command::new(env::current_exe().unwrap());
-    host.args(["the_hook_restores_on_a_panic", "--nocapture"])
-        .env(ROLE, "1");
-    let mut pty = Pty::run(&mut host);
+    let mut command = Command::new(env::current_exe().unwrap());
+    let mut pty = Pty::run(
+        command
+            .args([name, "--nocapture", "--test-threads=2"])
+            .env(ROLE, "1"),
+    );
     pty.wait_for("ready");
+    pty
+}
+
+#[test]
+fn the_hook_restores_on_a_panic() {
+    let mut pty = as_host("the_hook_restores_on_a_panic", |m| {
+        panic!("after {}", m.read(Read::line()).unwrap())
+    });
     assert!(!pty.is_restored());
     pty.play("this<CR>");
     assert!(pty.wait().stderr.contains("after this") && pty.is_restored());
+}
+
+#[test]
+fn a_hang_up_ends_a_hang_on_any_thread() {
+    let mut pty = as_host("a_hang_up_ends_a_hang_on_any_thread", |m| {
+        // The signal then goes to the test harness's main thread.
+        SigSet::all().thread_block().unwrap();
+        m.hang(Duration::from_secs(600)).unwrap();
+    });
+    pty.play(Script::new().hang_up());
+    assert!(pty.wait().stderr.contains("<DSCON>"));
 }
