@@ -112,6 +112,10 @@ impl Rig {
                 }
             }
         }
+        self.note_height();
+    }
+
+    fn note_height(&mut self) {
         // The cursor may stand on one more row than the text.
         let (_, (row, column)) = self.layout(self.editor.text.len());
         self.overflowed |= row + usize::from(column == self.width()) >= self.scene.rows.into();
@@ -237,6 +241,7 @@ proptest! {
         steps in prop::collection::vec((step(), prop::bool::weighted(0.8)), 1..30),
     ) {
         let mut rig = Rig::new(scene, history);
+        rig.note_height();
         for (step, pauses) in &steps {
             rig.take(step);
             if *pauses || matches!(step, Step::Pause(_)) {
