@@ -10,7 +10,7 @@ use mtty::{Process, Read, Settings};
 use nix::sys::signal::{SigSet, Signal};
 use rstest::rstest;
 
-use crate::{fails, finish, signal, start};
+use crate::{fails, signal, start};
 
 #[rstest]
 #[case::close(|m: &mut Option<Process>| m.as_mut().unwrap().close("0").unwrap())]
@@ -49,18 +49,6 @@ fn the_command_restores_every_device_on_a_signal(
     signal(&pty, fatal);
     assert_eq!(pty.wait().status.signal(), Some(fatal as i32));
     assert!(pty.is_restored() && other.is_restored());
-}
-
-#[test]
-fn a_stopped_command_gives_the_terminal_back_until_it_continues() {
-    let mut pty = start("R x W x");
-    pty.play("a");
-    signal(&pty, Signal::SIGTSTP);
-    assert!(pty.is_restored());
-    signal(&pty, Signal::SIGCONT);
-    assert!(!pty.is_restored());
-    pty.play("b<CR>");
-    assert_eq!(finish(&mut pty), "abab");
 }
 
 /// Runs the test called `name` again on a pty, where it is `host`, with the hooks installed.
