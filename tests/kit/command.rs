@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use mtty::testing::Scenario;
 use rstest::rstest;
 
 use crate::{Folder, MTTY};
@@ -136,6 +137,20 @@ fn a_file_may_be_saved_in_any_form(#[case] save: fn(&str) -> Vec<u8>) {
         .with("t.toml", save(&file(PASSES)))
         .test(&["."])
         .is(0, "1 passed");
+}
+
+#[rstest]
+#[case::whole("a<Up>", "<Up>", true)]
+#[case::lone("a<ESC>", "<ESC>", false)]
+#[case::unfinished("a<ESC>[1", "<ESC>[1", false)]
+fn split_lengthens_the_escape_gap_unless_it_has_to_end(
+    #[case] keys: &str,
+    #[case] zb: &str,
+    #[case] long: bool,
+) {
+    let keys = format!("code = 'read x'\ntype = '{keys}'\nsplit = true\nvalues.'$ZB' = '{zb}'");
+    let scenarios = Scenario::load(folder(&keys).0.path().join("t.toml")).unwrap();
+    assert_eq!(scenarios[0].wants_long_escape_gap(), long);
 }
 
 #[test]

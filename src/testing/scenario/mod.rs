@@ -9,6 +9,7 @@ use std::process::Command;
 use std::time::Duration;
 use std::{fmt, io};
 
+use super::script::Action;
 use super::{Bytes, Script};
 use crate::{Result, text_file};
 pub(super) use file::VERSION;
@@ -79,6 +80,14 @@ impl Scenario {
         &self.options
     }
 
+    /// Whether only `split` cuts its escape sequences. A host should then wait for the rest of one
+    /// for as long as it takes, so that a stall of the machine cannot change the result.
+    pub fn wants_long_escape_gap(&self) -> bool {
+        let mut steps = self.steps.iter().flat_map(|(_, script)| &script.0);
+        let cuts = |action: &Action| matches!(action, Action::Type(keys) if may_go_on(keys));
+        self.split && !steps.any(|step| cuts(&step.action))
+    }
+
     /// Runs it on real ptys. `host` gives the command that runs a routine's file.
     ///
     /// A step may wait for `patience`, unless the scenario asks for more. The error's first line
@@ -94,6 +103,14 @@ impl Scenario {
         let mut splits = whole.splits();
         splits.try_for_each(|split| run::once(self, &[(0, split)], &host, patience))
     }
+}
+
+/// Whether `keys` may end in the middle of an escape sequence.
+fn may_go_on(keys: &[u8]) -> bool {
+    let is_inner = |byte: &u8| (b' '..b'@').contains(byte);
+    memchr::memrchr(0x1b, keys).is_some_and(|at| match &keys[at + 1..] {
+        [b'[' | b'O', rest @ ..] | rest => rest.iter().all(is_inner),
+    })
 }
 
 impl fmt::Debug for Scenario {

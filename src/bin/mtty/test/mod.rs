@@ -198,6 +198,10 @@ impl Arguments {
             None => {
                 let mut command = Command::new(own_program);
                 command.arg("run").arg(routine).args(scenario.options());
+                let is_gap = |option: &String| option.starts_with("--escape-gap");
+                if scenario.wants_long_escape_gap() && !scenario.options().iter().any(is_gap) {
+                    command.arg("--escape-gap=3600");
+                }
                 command
             }
         };
