@@ -15,6 +15,9 @@
 mod capi;
 mod device;
 mod error;
+#[cfg(mtty_fuzz)]
+#[path = "../tests/fuzz/inside/mod.rs"]
+pub mod fuzz;
 mod gzip;
 mod history_file;
 mod mnemonic;

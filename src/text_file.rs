@@ -19,6 +19,9 @@ pub(crate) const MAX_SIZE: u64 = 16 << 20;
 /// ```
 pub fn read(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
+    // What a fuzzer makes up must not lead out of its folder.
+    #[cfg(mtty_fuzz)]
+    let path = Path::new(path.file_name().unwrap_or_default());
     decode(&read_bytes(path)?).map_err(|error| error.at(path.display()))
 }
 

@@ -48,6 +48,9 @@ pub(crate) fn open(
     patience: Duration,
     is_ours: impl Fn(u32) -> bool,
 ) -> Result<(Box<dyn Port>, Traits), Refusal> {
+    if cfg!(mtty_fuzz) {
+        return Err(Refusal::for_good("a fuzzer opens nothing"));
+    }
     if name.is_empty() || name.contains('\0') || name.chars().count() > MAX_NAME {
         let cause = format!("a device name has 1 to {MAX_NAME} characters, none of them NUL");
         return Err(Refusal::for_good(cause));

@@ -5,7 +5,7 @@ mod capability;
 mod catalog;
 mod file;
 mod sequence;
-mod terminfo;
+pub(crate) mod terminfo;
 
 use border::{BorderMap, STYLES};
 pub(crate) use capability::{Cap, Flags};

@@ -30,7 +30,7 @@ pub(super) fn expand(string: &[u8], arguments: &[usize], out: &mut Vec<u8>) {
     termdef::expand_string(string, arguments.iter().map(|&number| number as i32), out);
 }
 
-pub(super) fn describe(definition: &Definition) -> Description {
+pub(crate) fn describe(definition: &Definition) -> Description {
     let mut description = Description::unnamed();
     description.names = definition.names().map(str::to_owned).collect();
     let side = |name, default| match definition.number(name) {

@@ -1,0 +1,130 @@
+//! Keyboard input. An input is settings, then steps, each a letter and its operand.
+//!
+//! Every READ must give the same whether keys come in blocks or one byte at a time.
+
+#![no_main]
+
+use std::time::{Duration, Instant};
+
+use mtty::{ErrorKind, Params, Progress, Read, Strings, Terminal, fuzz};
+use mtty_fuzz::{byte, number, parts, settings};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| match input {
+    [b'Z', block, line @ ..] => fuzz::check_gzip(line, usize::from(*block) + 1),
+    [b'M', block, line @ ..] => fuzz::check_marks(line, usize::from(*block) + 1),
+    _ => assert_eq!(play(input, usize::MAX), play(input, 1)),
+});
+
+#[derive(Debug, PartialEq)]
+enum Event {
+    Reply(String, Option<ErrorKind>),
+    TypeAhead(Vec<u8>),
+}
+
+struct Player {
+    terminal: Terminal,
+    now: Instant,
+    events: Vec<Event>,
+}
+
+fn play(input: &[u8], block: usize) -> Vec<Event> {
+    let mut steps = parts(input);
+    let letters = steps.next().unwrap_or_default();
+    let mut player = Player {
+        terminal: fuzz::terminal(settings(letters), letters.contains(&b'|')),
+        now: Instant::now(),
+        events: Vec::new(),
+    };
+    for (&letter, operand) in steps.filter_map(<[u8]>::split_first) {
+        match letter {
+            b'k' => operand.chunks(block).for_each(|keys| player.press(keys)),
+            _ => drop(player.step(letter, operand)),
+        }
+        player.poll();
+    }
+    player.terminal.cancel_read();
+    player.note(None);
+    let left = player.terminal.type_ahead().to_vec();
+    player.events.push(Event::TypeAhead(left));
+    player.events
+}
+
+impl Player {
+    fn press(&mut self, keys: &[u8]) {
+        if self.terminal.wants_input() {
+            self.terminal.receive(keys);
+            self.poll();
+        }
+    }
+
+    fn step(&mut self, letter: u8, operand: &[u8]) -> mtty::Result<()> {
+        let terminal = &mut self.terminal;
+        let text = || String::from_utf8_lossy(operand);
+        let [first, second] = [0, 1].map(|index| byte(operand, index));
+        let timed = |read: Read| match first {
+            0 => read,
+            tenths => read.timeout(Duration::from_millis(100) * u32::from(tenths % 16)),
+        };
+        match letter {
+            b'r' => terminal.start_read(timed(Read::line()))?,
+            b'#' => terminal.start_read(timed(Read::fixed(usize::from(second % 48))))?,
+            b'*' => terminal.start_read(timed(Read::character()))?,
+            b't' => self.now += Duration::from_millis(10) * u32::from(first),
+            b'c' => terminal.cancel_read(),
+            b'd' => fuzz::damage(terminal),
+            b'e' => terminal.end_input(),
+            b'h' => terminal.history_mut().add(&text()),
+            b'i' => terminal.check_interrupt()?,
+            b'q' => _ = fuzz::take_report(terminal),
+            b's' => terminal.set_size(u16::from(first % 48), u16::from(second % 48)),
+            b'u' => terminal.apply(&Params::new().protocols(&text()))?,
+            b'T' => terminal.apply(&Params::new().terminators(&text()))?,
+            b'U' => terminal.apply(&Params::parse(&text())?)?,
+            _ => {
+                terminal.pause_read();
+                write(terminal, letter, operand)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn poll(&mut self) {
+        let mut sent = 1;
+        // A READ stops while much of its echo is unsent.
+        while self.terminal.is_reading() && sent > 0 {
+            let progress = self.terminal.poll_read(self.now);
+            sent = self.terminal.output().len();
+            self.terminal.sent(sent);
+            match progress {
+                Ok(Progress::Waiting(_)) => assert!(self.terminal.is_reading()),
+                Ok(Progress::Done) => self.note(None),
+                Err(error) => self.note(Some(error.kind())),
+            }
+        }
+    }
+
+    fn note(&mut self, error: Option<ErrorKind>) {
+        assert!(!self.terminal.is_reading());
+        let (reply, settings) = (self.terminal.reply(), self.terminal.settings());
+        let length = match settings.strings {
+            Strings::Unicode => str::from_utf8(reply.text()).unwrap().chars().count(),
+            _ => reply.text().len(),
+        };
+        assert!(length <= settings.max_read);
+        assert!(self.terminal.x().max(self.terminal.y()) < settings.xy_wrap);
+        self.events.push(Event::Reply(format!("{reply:?}"), error));
+    }
+}
+
+fn write(terminal: &mut Terminal, letter: u8, operand: &[u8]) -> mtty::Result<()> {
+    match letter {
+        b'!' => terminal.new_line(),
+        b'f' => terminal.form_feed(),
+        b'?' => terminal.tab(number(operand))?,
+        b'o' => terminal.write_code(number(operand))?,
+        b'x' => terminal.set_x(number(operand))?,
+        b'y' => terminal.set_y(number(operand))?,
+        _ => terminal.write(operand)?,
+    }
+    Ok(())
+}
