@@ -55,7 +55,7 @@ impl Definition {
         };
         Self {
             names: names.iter().map(|name| name.trim().to_owned()).collect(),
-            description: description.replace(char::is_control, " ").trim().to_owned(),
+            description: super::fields::printable_description(description),
             ..Self::default()
         }
     }

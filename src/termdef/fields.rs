@@ -188,6 +188,17 @@ impl<'a> Cursor<'a> {
     }
 }
 
+/// A description that reads back as itself: no controls, and no comma that would end the heading.
+pub(super) fn printable_description(text: &str) -> String {
+    let text = text.replace(char::is_control, " ");
+    let text = text.trim();
+    let printable = |(at, c): (usize, char)| match c {
+        ',' if looks_like_field(text.as_bytes()[at + 1..].trim_ascii_start()) => ';',
+        _ => c,
+    };
+    text.char_indices().map(printable).collect()
+}
+
 fn latin1(bytes: &[u8]) -> String {
     bytes.iter().copied().map(char::from).collect()
 }

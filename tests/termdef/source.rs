@@ -55,6 +55,17 @@ fn every_way_of_saving_gives_the_same_definition(
     }
 }
 
+#[rstest]
+#[case("a|one,\x1Aam,", "one; am")]
+#[case("a|one,\0el=\\q, two,", "one; el=\\q, two")]
+#[case("a|one, am\u{A0},", "one; am")]
+fn a_description_never_turns_into_capabilities(#[case] source: &str, #[case] description: &str) {
+    let parse = |text: &str| Catalog::built_in().parse(text.as_bytes()).unwrap();
+    let printed = parse(&parse(source).to_string());
+    assert_eq!(printed.description(), description);
+    assert!(!printed.flag("am"));
+}
+
 #[test]
 fn raw_bytes_above_127_survive_the_store() {
     let home = Home::new();
