@@ -1,10 +1,17 @@
 //! How time grows with the number of windows and with the size of the screen.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use nix::time::ClockId;
 
 use crate::rig::Rig;
 
-const RUNS: usize = 9;
+const RUNS: usize = 5;
+
+/// Processor time, since nothing here waits and other programs should not count.
+fn now() -> Duration {
+    ClockId::CLOCK_THREAD_CPUTIME_ID.now().unwrap().into()
+}
 
 /// Paints with no I/O.
 fn paint(rig: &mut Rig) {
@@ -29,12 +36,12 @@ fn windows(count: usize) -> Duration {
         .chain(raises)
         .chain((0..count).map(|_| "/wclose".to_owned()))
         .collect();
-    let start = Instant::now();
+    let start = now();
     for step in &steps {
         rig.write(step).unwrap();
         paint(&mut rig);
     }
-    start.elapsed()
+    now() - start
 }
 
 /// Writes and paints one character, on a screen with this many cells.
@@ -42,7 +49,7 @@ fn key(cells: usize) -> Duration {
     const KEYS: u32 = 20_000;
     let mut rig = Rig::windows("xterm", (cells / 24) as u16, 24);
     rig.run("/wopen(1,1,70,20,1)");
-    let start = Instant::now();
+    let start = now();
     for n in 0..KEYS {
         let letter = [b'a' + (n % 23) as u8];
         rig.process
@@ -50,7 +57,7 @@ fn key(cells: usize) -> Duration {
             .unwrap();
         paint(&mut rig);
     }
-    start.elapsed() / KEYS
+    (now() - start) / KEYS
 }
 
 /// Prints the medians of interleaved runs at a size and at ten times that size.
@@ -69,6 +76,6 @@ fn scale(name: &str, size: usize, run: fn(usize) -> Duration) {
 }
 
 pub fn report() {
-    scale("Windows opened, raised and closed", 1000, windows);
+    scale("Windows opened, raised and closed", 300, windows);
     scale("One key painted, by cells on the screen", 1920, key);
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cell::{self, Cell, Style};
 use super::driver::Driver;
 use super::function::{Extent, Function};
-use crate::tercap::Cap;
+use crate::tercap::{Cap, MAX_SIDE};
 
 /// A column and a row.
 type Place = (usize, usize);
@@ -112,7 +112,7 @@ impl Driver {
     /// Moves relatively if it can, since $Y need not be the terminal's true line.
     fn step(&mut self, cap: Cap, count: usize, place: Place) -> Place {
         // To a terminal, a count of 0 means 1.
-        if count == 0 || self.send_times(cap, count) {
+        if count == 0 || self.send_times(cap, count.min(MAX_SIDE)) {
             self.on_screen(place)
         } else {
             self.jump(place)
@@ -127,7 +127,7 @@ impl Driver {
 
     fn reverse_index(&mut self, count: usize, (column, row): Place) -> Result<Place, Cap> {
         let place = (column, row.saturating_sub(count));
-        if count == 0 || self.send_times(Cap::Ri, count) {
+        if count == 0 || self.send_times(Cap::Ri, count.min(2 * MAX_SIDE)) {
             return Ok(place);
         }
         if count > row && !self.has(Cap::Il) && !self.has(Cap::Il1) {

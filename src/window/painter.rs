@@ -1,5 +1,7 @@
 //! Brings the terminal from what it shows to what the windows hold.
 
+use std::ops::Range;
+
 use super::cell::{Cell, Kind};
 use super::driver::Driver;
 use super::grid::{Grid, Rect};
@@ -138,7 +140,13 @@ impl Painter {
         if changed.height() < 2 || self.driver.confined() {
             return None;
         }
-        let sweeps = Sweep::candidates(&self.driver, &self.wanted, &self.shown, changed);
+        let mut sweeps = Sweep::candidates(&self.driver, &self.wanted, &self.shown, changed);
+        // Only a sweep that leaves fewer differences is worth the trial of a whole painting.
+        let before = self.differences(None, changed, usize::MAX);
+        sweeps.retain(|sweep| self.differences(Some(sweep), changed, before) < before);
+        if sweeps.is_empty() {
+            return None;
+        }
         // Scrolls come first, since a good one cuts the other trials short.
         let scrolls = sweeps.iter().take_while(|sweep| sweep.is_scroll()).count();
         let mut trials: Vec<_> = sweeps.into_iter().map(Some).collect();
@@ -152,29 +160,53 @@ impl Painter {
         best
     }
 
+    /// How many cells would differ after a sweep, counted until there are `enough`.
+    fn differences(&self, sweep: Option<&Sweep>, changed: Rect, enough: usize) -> usize {
+        let mut count = 0;
+        rows_after(sweep, &self.wanted, &self.shown, changed, |row, columns| {
+            count += row.differences(columns).count();
+            count < enough
+        });
+        count
+    }
+
     /// What a sweep and the rest of the painting cost, if that is less than `budget`.
     fn trial(&mut self, sweep: Option<&Sweep>, changed: Rect, budget: usize) -> Option<usize> {
-        let width = self.driver.width;
-        let area = sweep.map_or(changed, |sweep| {
-            changed.union(Rect::new(0, sweep.rows.start, width, sweep.rows.len()))
-        });
-        let blank = sweep.map_or(Vec::new(), |sweep| vec![sweep.blank; width]);
         let limit = budget.saturating_add(self.driver.spent());
         self.driver.cost(|driver| {
             sweep.is_none_or(|sweep| sweep.send(driver))
-                && area.rows().all(|number| {
-                    let source = sweep.map_or(Some(number), |sweep| sweep.source(number));
-                    let shown = source.map_or(&blank[..], |source| self.shown.row(source));
-                    Row {
-                        number,
-                        wanted: self.wanted.row(number),
-                        shown,
-                    }
-                    .paint(driver, area.columns());
+                && rows_after(sweep, &self.wanted, &self.shown, changed, |row, columns| {
+                    row.paint(driver, columns);
                     driver.spent() < limit
                 })
         })
     }
+}
+
+/// Visits the rows and columns that may differ after a sweep, for as long as `visit` says true.
+fn rows_after(
+    sweep: Option<&Sweep>,
+    wanted: &Grid,
+    shown: &Grid,
+    changed: Rect,
+    mut visit: impl FnMut(Row<'_>, Range<usize>) -> bool,
+) -> bool {
+    let width = shown.bounds().width();
+    let swept = sweep.map(|sweep| Rect::new(0, sweep.rows.start, width, sweep.rows.len()));
+    let area = changed.union(swept.unwrap_or_default());
+    let blank = sweep.map_or(Vec::new(), |sweep| vec![sweep.blank; width]);
+    area.rows().all(|number| {
+        let source = sweep.map_or(Some(number), |sweep| sweep.source(number));
+        let shown = source.map_or(&blank[..], |source| shown.row(source));
+        visit(
+            Row {
+                number,
+                wanted: wanted.row(number),
+                shown,
+            },
+            area.columns(),
+        )
+    })
 }
 
 /// A cell without the characters that translation lacks, which would take the wrong room as `?`.

@@ -29,6 +29,7 @@ enum Run {
     Repeat,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
     pub number: usize,
     pub wanted: &'a [Cell],
@@ -38,6 +39,10 @@ pub(super) struct Row<'a> {
 impl Row<'_> {
     fn differs(&self, column: &usize) -> bool {
         self.wanted[*column] != self.shown[*column]
+    }
+
+    pub fn differences(self, columns: Range<usize>) -> impl Iterator<Item = usize> {
+        columns.filter(move |column| self.differs(column))
     }
 
     /// From the first difference within `columns` to the last.
@@ -56,35 +61,54 @@ impl Row<'_> {
         if span.len() < WORTH_A_SEQUENCE || driver.confined() {
             return self.overwrite(driver, span);
         }
-        driver.cheapest(
-            [
-                Nothing,
-                EraseToEnd,
-                EraseFromStart,
-                EraseSpan,
-                Insert,
-                Delete,
-            ],
-            |driver, opening| {
-                let shown = match opening {
-                    Nothing => Some(self.shown.to_vec()),
-                    EraseToEnd => self.erase_to_end(driver, span.start),
-                    EraseFromStart => self.erase_from_start(driver, span.start),
-                    EraseSpan => self.erase_span(driver, span.clone()),
-                    Insert => self.shift(driver, span.clone(), true),
-                    Delete => self.shift(driver, span.clone(), false),
-                };
-                shown
-                    .map(|shown| {
-                        Row {
-                            shown: &shown,
-                            ..*self
-                        }
-                        .overwrite(driver, 0..shown.len())
-                    })
-                    .is_some()
-            },
-        );
+        // Only an opening that leaves fewer differences is worth the trial of a whole painting.
+        let before = self.differences(span.clone()).count();
+        let helps = |opening: &Opening| {
+            let attempt = |driver: &mut Driver| {
+                let shown = self.open(driver, span.clone(), *opening);
+                shown.is_some_and(|shown| {
+                    Row {
+                        shown: &shown,
+                        ..*self
+                    }
+                    .differences(0..shown.len())
+                    .nth(before - 1)
+                    .is_none()
+                })
+            };
+            driver.cost(attempt).is_some()
+        };
+        let openings: Vec<_> = [EraseToEnd, EraseFromStart, EraseSpan, Insert, Delete]
+            .into_iter()
+            .filter(helps)
+            .collect();
+        if openings.is_empty() {
+            return self.overwrite(driver, span);
+        }
+        driver.cheapest([Nothing].into_iter().chain(openings), |driver, opening| {
+            let shown = self.open(driver, span.clone(), opening);
+            shown
+                .map(|shown| {
+                    Row {
+                        shown: &shown,
+                        ..*self
+                    }
+                    .overwrite(driver, 0..shown.len())
+                })
+                .is_some()
+        });
+    }
+
+    /// Gives what the row shows afterwards, if the opening can be made.
+    fn open(&self, driver: &mut Driver, span: Range<usize>, opening: Opening) -> Option<Vec<Cell>> {
+        match opening {
+            Opening::Nothing => Some(self.shown.to_vec()),
+            Opening::EraseToEnd => self.erase_to_end(driver, span.start),
+            Opening::EraseFromStart => self.erase_from_start(driver, span.start),
+            Opening::EraseSpan => self.erase_span(driver, span),
+            Opening::Insert => self.shift(driver, span, true),
+            Opening::Delete => self.shift(driver, span, false),
+        }
     }
 
     /// Whether a wide character is shown across the left side of `column`.
@@ -227,7 +251,7 @@ impl Row<'_> {
     }
 
     fn write_each(&self, driver: &mut Driver, columns: Range<usize>) {
-        for column in columns.filter(|column| self.differs(column)) {
+        for column in self.differences(columns) {
             let cell = &self.wanted[column];
             if cell.kind == Kind::Tail {
                 continue;

@@ -16,6 +16,9 @@ const MAX_WINDOWS: usize = 32_767;
 /// The most cells in all of them together: 64 MiB.
 const MAX_CELLS: usize = 4 << 20;
 
+/// What a level itself counts for, so that the holes of tiny windows cannot pile up.
+const LEVEL_CELLS: usize = 32;
+
 /// The window that fills the screen, and is never closed.
 pub(crate) const BASE: usize = 0;
 
@@ -182,9 +185,10 @@ impl Stack {
         if id != self.active().id
             && let Some(window) = self.levels[level].window.take()
         {
-            self.hole_cells += window.outer.area();
+            self.hole_cells += window.outer.area() + LEVEL_CELLS;
             self.push(window);
-            if self.hole_cells > self.cells + self.screen.area() {
+            if self.hole_cells > self.cells + self.screen.area() + LEVEL_CELLS * self.level_of.len()
+            {
                 self.rebuild();
             }
         }

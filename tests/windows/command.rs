@@ -146,3 +146,29 @@ fn a_waiting_read_repaints_when_the_terminal_is_resized() {
     pty.settle();
     pty.play(Script::new().resize(100, 24).wait_for("beyond"));
 }
+
+#[test]
+fn the_manuals_examples_work() {
+    let home = TempDir::new().unwrap();
+    let example = |page: &str, kind: &str| {
+        let block = page.split("```").find_map(|block| block.strip_prefix(kind));
+        fs::write(home.path().join("example"), block.unwrap()).unwrap();
+    };
+    example(include_str!("../../docs/windows.md"), "objectscript\n");
+    assert!(
+        mtty(&home, &["run", "example"], "Pat\n")
+            .unwrap()
+            .contains("Hello, Pat")
+    );
+    example(include_str!("../../docs/xdtm.md"), "objectscript\n");
+    assert!(
+        mtty(&home, &["run", "example"], "3\n")
+            .unwrap()
+            .contains("\x1B[97;44m Orders ")
+    );
+    example(include_str!("../../docs/tercap.md"), "text\n");
+    assert_eq!(
+        mtty(&home, &["tercap", "import", "example"], "").unwrap(),
+        "bench saved\n"
+    );
+}
