@@ -96,6 +96,9 @@ impl Device {
             return Err(error);
         }
         self.line = line.over(&self.line);
+        if line.baud.is_some() {
+            self.terminal.set_baud(line.baud);
+        }
         Ok(())
     }
 

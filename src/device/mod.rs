@@ -129,6 +129,7 @@ impl Device {
             self.terminal.leave_screen();
         }
         self.xon_xoff = None;
+        self.terminal.set_baud(self.line.baud.or(self.port.baud()));
         self.measure();
         Ok(())
     }

@@ -263,6 +263,14 @@ impl Port for Descriptor {
         tty::size(end.fd.as_fd())
     }
 
+    fn baud(&self) -> Option<u32> {
+        let modes = self
+            .input
+            .is_serial()
+            .then(|| tty::modes(self.input.fd.as_fd()));
+        Some(modes?.ok()?.c_ispeed)
+    }
+
     fn set_xon_xoff(&mut self, wanted: XonXoff) -> bool {
         self.input.terminal.is_some()
             && flags::set_xon_xoff(self.input.fd.as_fd(), wanted).is_ok()

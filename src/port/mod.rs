@@ -127,6 +127,11 @@ pub(crate) trait Port: Send {
         None
     }
 
+    /// The rate of a serial port.
+    fn baud(&self) -> Option<u32> {
+        None
+    }
+
     /// Says whether the driver now obeys Ctrl-S. If not, that is left to the device.
     fn set_xon_xoff(&mut self, _wanted: XonXoff) -> bool {
         false

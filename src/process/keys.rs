@@ -57,7 +57,7 @@ impl Process {
                     .settle_key(&text[..length], za, position);
                 return Ok(key);
             }
-            let gap = self.terminal().settings().escape_gap;
+            let gap = self.terminal().escape_gap;
             self.device().start_read(read.timeout(gap))?;
         }
     }

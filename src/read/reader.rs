@@ -21,6 +21,7 @@ pub(crate) struct Input<'a> {
     pub protocol: &'a Protocol,
     pub table: &'a crate::tables::Translation,
     pub settings: &'a Settings,
+    pub escape_gap: &'a Duration,
     pub breaks: bool,
     /// CR LF is one terminator.
     pub folds: bool,
@@ -209,7 +210,7 @@ impl Reader {
             .filter(|&(seen, _)| seen == end)
             .unwrap_or((end, now));
         self.gap = Some((end, since));
-        since.checked_add(io.settings.escape_gap)
+        since.checked_add(*io.escape_gap)
     }
 
     /// Ends the READ as its timeout does.

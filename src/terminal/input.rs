@@ -274,6 +274,7 @@ impl Terminal {
     fn reading(&mut self) -> (&mut Reader, Input<'_>) {
         let piped_text = !self.traits.keyboard && !self.modes.has(Letters::I);
         let io = Input {
+            escape_gap: &self.escape_gap,
             breaks: self.breaks(),
             folds: self.settings.fold_crlf || piped_text,
             type_ahead: &mut self.type_ahead,

@@ -4,12 +4,16 @@ mod input;
 mod output;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::params::{self, Command, Letters, Line, Plan};
 use crate::read::{Protocol, Reader, TypeAhead};
 use crate::tables::{self, Translation};
 use crate::write::{Format, Output};
 use crate::{Error, ErrorKind, History, Modes, Params, Result, Settings, Strings, Subtype, Tables};
+
+/// The escape gap is never less than six characters of 11 bits take on the line.
+const GAP_AT_ONE_BAUD: Duration = Duration::from_secs(6 * 11);
 
 /// What is known of a device when it is opened.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +69,10 @@ pub struct Terminal {
     break_command: Option<bool>,
     /// `WRITE *-1` waits for the next READ.
     flush_at_read: bool,
+    /// The line's rate, if it has one.
+    baud: Option<u32>,
+    /// The setting, or longer on a slow line.
+    pub(crate) escape_gap: Duration,
 }
 
 /// What the start of piped input says about its encoding.
@@ -107,6 +115,8 @@ impl Terminal {
             modes,
             break_command: None,
             flush_at_read: false,
+            baud: None,
+            escape_gap: settings.escape_gap,
         };
         terminal.history.set_limit(settings.history);
         if traits.principal && traits.keyboard {
@@ -163,8 +173,15 @@ impl Terminal {
         self.set_modes(modes_at_open(&self.settings, self.traits));
     }
 
+    pub(crate) fn set_baud(&mut self, baud: Option<u32>) {
+        self.baud = baud;
+        self.derive();
+    }
+
     /// Rebuilds all that follows from the modes and settings.
     fn derive(&mut self) {
+        let slow = self.baud.and_then(|baud| GAP_AT_ONE_BAUD.checked_div(baud));
+        self.escape_gap = self.settings.escape_gap.max(slow.unwrap_or_default());
         self.output
             .set_format(Format::new(&self.modes, &self.settings, self.traits.screen));
         self.input_table = self.modes.translation();

@@ -1,5 +1,8 @@
 //! The examples in docs/.
 
+use std::path::Path;
+use std::process::Command;
+
 use mtty::testing::Pty;
 use rstest::rstest;
 
@@ -14,6 +17,8 @@ fn example<'a>(page: &'a str, language: &str) -> &'a str {
 #[case(include_str!("../../docs/read.md"), "ann<Up>", &["Name: ANN", "ANN and Up"])]
 #[case(include_str!("../../docs/write.md"), "", &["Item        Result", "Sodium      141", "$X is 6"])]
 #[case(include_str!("../../docs/mnemonics.md"), "", &["", "", "         Total ends at 23,2"])]
+#[case(include_str!("../../docs/windows.md"), "Pat<CR>", &["This is the base window.", "Hello, Pat"])]
+#[case(include_str!("../../docs/xdtm.md"), "3<CR>", &["                               Orders"])]
 fn a_routine(#[case] page: &str, #[case] keys: &str, #[case] rows: &[&str]) {
     let mut pty = start(example(page, "objectscript"));
     pty.play(keys);
@@ -28,4 +33,61 @@ fn a_file_of_tables() {
     let code = r#"U 0:(:"Y100":/SUBTYPE="C-ADM3A") W #,"漢",$X U 0:(:"K120") W "£€" D CURRENT^%IS S DX=1,DY=2 X XY"#;
     let mut pty = Pty::run(command(code).arg("--table").arg(file.path()));
     assert_eq!(finish(&mut pty), "<SUB>漢1#EUR<ESC>=\"!");
+}
+
+#[test]
+fn a_question_to_an_instrument() {
+    let mut scale = Pty::new();
+    let code = example(include_str!("../../docs/serial.md"), "objectscript");
+    let mut pty = start(
+        &code
+            .replace("/dev/ttyUSB0", scale.path())
+            .replace("reply:3", "reply:60"),
+    );
+    scale.wait_for("S\r\n");
+    scale.play("12.5 g<CR>");
+    assert_eq!(finish(&mut pty), "12.5 g<CR><LF>");
+}
+
+/// Runs `mtty` in a folder that is its store too, and gives its output.
+fn in_home(home: &Path, args: &[&str]) -> String {
+    let mut mtty = Command::new(env!("CARGO_BIN_EXE_mtty"));
+    let run = mtty
+        .args(args)
+        .current_dir(home)
+        .env("MTTY_HOME", home)
+        .output()
+        .unwrap();
+    assert!(run.status.success(), "{run:?}");
+    String::from_utf8(run.stdout).unwrap()
+}
+
+#[test]
+fn a_definition_and_a_description() {
+    let folder = tempfile::tempdir().unwrap();
+    let save =
+        |name, page| std::fs::write(folder.path().join(name), example(page, "text")).unwrap();
+    let run = |args: &[&str]| in_home(folder.path(), args);
+    save("lab.ti", include_str!("../../docs/terminals.md"));
+    run(&["term", "compile", "lab.ti"]);
+    assert_eq!(run(&["term", "at", "bench", "9"]), "\x1B[10`");
+    save("lab.txt", include_str!("../../docs/tercap.md"));
+    run(&["tercap", "import", "lab.txt"]);
+    let bell = r#"use 0::"^%CHARWIN" write /init("lab-3"),/bell"#;
+    assert!(run(&["run", "-e", bell]).contains("\x1B[?5h\x1B[?5l"));
+}
+
+#[test]
+fn the_readmes_line_of_m() {
+    let readme = include_str!("../../README.md");
+    let (_, rest) = readme.split_once("mtty run -e '").unwrap();
+    let mut pty = start(rest.split_once('\'').unwrap().0);
+    pty.play("ab<Up>");
+    assert!(finish(&mut pty).contains("AB<CR><LF><CR><LF>0000: 1B 5B 41"));
+}
+
+#[test]
+fn the_readmes_host_is_the_example() {
+    let shown = example(include_str!("../../README.md"), "rust,no_run");
+    assert!(include_str!("../../examples/host.rs").ends_with(shown));
 }

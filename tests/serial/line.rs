@@ -142,3 +142,13 @@ fn the_chapters_example_opens() {
     let flow = libc::IXON | libc::IXOFF | libc::IXANY;
     assert_eq!(modes(&pty).c_iflag & flow, libc::IXON | libc::IXOFF);
 }
+
+#[rstest]
+#[case(9600, 250)]
+#[case(110, 600)]
+fn a_slow_line_has_a_longer_escape_gap(#[case] rate: u32, #[case] millis: u64) {
+    let mut rig = Rig::simulated();
+    rig.use_params(&format!("/BAUD={rate}"));
+    assert_eq!(rig.read(Read::line(), "<ESC>").za, 256);
+    assert_eq!(rig.elapsed(), Duration::from_millis(millis));
+}
