@@ -12,7 +12,7 @@ pub(super) enum Code<'a> {
     Text(&'a [u8]),
     /// `%p1` to `%p9`, counted from 0.
     Parameter(usize),
-    /// `%{n}` and `%'c'`.
+    /// `%{n}`, `%n` and `%'c'`.
     Constant(i32),
     /// `%P`, with the variable's letter.
     Set(u8),
@@ -72,12 +72,14 @@ fn code(text: &[u8]) -> (Code<'_>, &[u8]) {
         [b'p' | b'P' | b'g', _, rest @ ..] => (Code::Malformed, rest),
         [b'\'', byte, b'\'', rest @ ..] => (Code::Constant(i32::from(*byte)), rest),
         [b'{', rest @ ..] => match digits(rest) {
-            (number, [b'}', rest @ ..]) => (
-                i32::try_from(number).map_or(Code::Malformed, Code::Constant),
-                rest,
-            ),
+            (number, [b'}', rest @ ..]) => (constant(number), rest),
             (_, rest) => (Code::Malformed, rest),
         },
+        // MultiValue's `%32`. A width would have its conversion next, not another code.
+        [b'0'..=b'9', ..] if digits(text).1.starts_with(b"%") => {
+            let (number, rest) = digits(text);
+            (constant(number), rest)
+        }
         [b'F', rest @ ..] => (Code::Shorthand(b"%p1%d"), rest),
         [b'G', rest @ ..] => (Code::Shorthand(b"%p2%d"), rest),
         [b'H', rest @ ..] => (Code::Shorthand(b"%p1%d;%p2%d"), rest),
@@ -89,6 +91,10 @@ fn code(text: &[u8]) -> (Code<'_>, &[u8]) {
         // The colon lets the flags begin with `-` or `+`, which are otherwise operators.
         [b':', rest @ ..] | rest => format(rest),
     }
+}
+
+fn constant(number: usize) -> Code<'static> {
+    i32::try_from(number).map_or(Code::Malformed, Code::Constant)
 }
 
 fn format(mut text: &[u8]) -> (Code<'_>, &[u8]) {

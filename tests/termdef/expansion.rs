@@ -24,6 +24,7 @@ use crate::terminal;
 #[case::nested("%?%p1%t%?%p2%ta%eb%;%ec%;.", &[0, 1], b"c.")]
 #[case::quoted_code_is_skipped("%?%p1%t%'%'%c%e%';'%c%;", &[0], b";")]
 #[case::constants(r"%'A'%c%'\101'%c\'101'%c\'A'%c%{65}%c", &[0], b"AAAAA")]
+#[case::bare_digits("%p1%32%+%c%p1%0%+%2d", &[1], b"! 1")]
 #[case::variables("%p1%Pa%ga%ga%*%d", &[7], b"49")]
 #[case::widths("%p1%3d|%p1%03d|%p1%:-3d|%p1%.2d|%p1%:+d|%p1% d", &[7], b"  7|007|7  |07|+7| 7")]
 #[case::negative("%p1%04d|%p1%5.3d|%p1%x|%p1%o", &[-7], b"-007| -007|fffffff9|37777777771")]

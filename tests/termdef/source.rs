@@ -106,6 +106,7 @@ fn entries_are_told_apart(#[case] source: &str) {
 #[case("el=\\777,", "el: \"\\777\" is above")]
 #[case("el=^,", "el: \"^\" needs a letter")]
 #[case("cup=%p1%z,", "cup: \"%z\" is not a % code")]
+#[case("cup=%p1%9999999999%+%c,", "cup: \"%9999999999\" is not a % code")]
 #[case("cup=%p0%d,", "cup: \"%p0\" is not a % code")]
 #[case("cup=%p1%{32%+%c,", "cup: \"%{32\" is not a % code")]
 #[case(
