@@ -15,8 +15,8 @@ impl FromStr for Description {
     fn from_str(text: &str) -> Result<Self> {
         let mut description = Self::unnamed();
         let mut untouched = true;
-        for (index, line) in text.lines().map(str::trim).enumerate() {
-            if !line.is_empty() && !line.starts_with('#') {
+        for (index, line) in text.lines().map(without_comment).enumerate() {
+            if !line.is_empty() {
                 description
                     .read_line(line, &mut untouched)
                     .map_err(|error| error.at(format_args!("line {}", index + 1)))?;
@@ -27,6 +27,16 @@ impl FromStr for Description {
         }
         Ok(description)
     }
+}
+
+/// A `#` outside quotes begins a comment.
+fn without_comment(line: &str) -> &str {
+    let mut quoted = false;
+    let comment = line.find(|c| {
+        quoted ^= c == '"';
+        c == '#' && !quoted
+    });
+    line[..comment.unwrap_or(line.len())].trim()
 }
 
 impl Description {

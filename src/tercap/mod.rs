@@ -170,13 +170,16 @@ impl Description {
 fn parse_names(value: &str) -> Result<Vec<String>> {
     let names: Vec<_> = value
         .split('|')
-        .map(|name| name.trim().to_owned())
+        .map(|name| name.trim().replace('\u{A0}', " "))
         .collect();
+    let unfit = |c: char| c.is_control() || c == '"' || c == '#';
     match names
         .iter()
-        .find(|name| name.is_empty() || name.contains(char::is_control))
+        .find(|name| name.is_empty() || name.contains(unfit))
     {
-        Some(name) => Err(invalid(format!("{name:?} cannot be a terminal's name"))),
+        Some(name) => Err(invalid(format!(
+            "{name:?} cannot be a terminal's name, which is text with no quote, # or control character"
+        ))),
         None => Ok(names),
     }
 }

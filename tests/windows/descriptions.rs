@@ -133,6 +133,16 @@ fn terminfo_is_turned_into_tercap(#[case] name: &str, #[case] key: &str, #[case]
 }
 
 #[rstest]
+#[case("format = 1 # checked\nnames = lab bench\t# the \"old one\nbell = \"\"\"#\" # rings")]
+#[case("names = lab\u{A0}bench\nbell = $c(34,35)")]
+fn comments_and_no_break_spaces_stay_out_of_the_values(#[case] text: &str) {
+    let description: Description = text.parse().unwrap();
+    assert_eq!(description.name(), "lab bench");
+    assert_eq!(description.get("bell").unwrap(), "\"\"\"#\"");
+}
+
+#[rstest]
+#[case("names = \"a\"", "with no quote")]
 #[case("cup = %1", "no `names")]
 #[case(
     "names = a\n\nlines = 0",
