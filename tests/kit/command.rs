@@ -108,6 +108,7 @@ fn a_mistake_in_a_scenario_is_an_error(#[case] keys: &str, #[case] cause: &str) 
 #[case("", "begin `version = 1`")]
 #[case("version = 2\nnew = 1", "begin `version = 1`")]
 #[case("version = 1", "no [[scenario]]")]
+#[case("version = 1\ntags =\u{A0}[]", "the line has a no-break space")]
 #[case("version = 1\n[[scenarios]]", "unknown key `scenarios`")]
 fn a_bad_file_fails_the_run_though_the_others_pass(#[case] text: &str, #[case] cause: &str) {
     let report = folder(PASSES).with("more/u.TOML", text).test(&["."]);

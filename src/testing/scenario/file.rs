@@ -117,7 +117,13 @@ pub(super) fn parse(text: &str, path: &Path) -> crate::Result<Vec<Scenario>> {
 fn read_file(text: &str) -> Result<File, Fault> {
     let fault = |error: toml::de::Error| {
         let at = error.span().map_or(0, |span| span.start);
-        (at, error.message().replace("unknown field", "unknown key"))
+        let mut cause = error.message().replace("unknown field", "unknown key");
+        // Text copied from a web page has these, and they look like spaces.
+        let line = text.get(..at).map_or(0, |text| text.matches('\n').count());
+        if text.lines().nth(line).unwrap_or("").contains('\u{A0}') {
+            cause += "; the line has a no-break space, which TOML does not take for a space";
+        }
+        (at, cause)
     };
     // The version comes first, since a later one may have keys that this release lacks.
     match toml::from_str::<Heading>(text).map_err(fault)?.version {
