@@ -217,7 +217,12 @@ impl Machine {
                 "there is no file {name}.m (or .mac, .int, .rtn) in the folder {}",
                 self.folder.display()
             );
-            Fault::new("<NOROUTINE>", cause)
+            let fault = Fault::new("<NOROUTINE>", cause);
+            match name.to_ascii_uppercase().as_str() {
+                "TERCAP" | "%CHARWIN" => fault.note("`mtty tercap` edits terminal descriptions"),
+                "%IS" => fault.note("of ^%IS, only CURRENT^%IS is built in"),
+                _ => fault,
+            }
         })
     }
 
