@@ -205,8 +205,9 @@ impl Planner<'_> {
                 }
                 _ => self.letter(letter, on),
             };
-            self.excuse(outcome)
-                .map_err(|error| error.at(format_args!("protocols {text:?}")))?;
+            // A table's backslashes are shown as they were typed.
+            let place = || format!("protocols {text:?}").replace(r"\\", r"\");
+            self.excuse(outcome).map_err(|error| error.at(place()))?;
         }
         Ok(())
     }

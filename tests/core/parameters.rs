@@ -173,7 +173,7 @@ const OFFENDERS: &[(&str, &str)] = &[
     (r#"/PARAMS="+K\UTF8""#, "needs a closing backslash"),
     (
         r#"/PARAMS="+K\Klingon\""#,
-        "no translation table named \"Klingon\"",
+        r#""+K\Klingon\": there is no translation table named "Klingon""#,
     ),
     (r#"/PARAMS="+K99""#, "no translation table in slot 99"),
     (r#"/PARAMS="+Y99999999999""#, "slot 99999999999"),
