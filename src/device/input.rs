@@ -53,11 +53,9 @@ impl Device {
         deliver(bytes, &mut self.terminal, &mut self.tap);
     }
 
-    /// Takes what a port set aside while it waited for its server.
-    pub(super) fn receive_unread(&mut self) {
-        if self.port.has_unread() {
-            self.receive();
-        }
+    /// Whether `receive` has data to take that no descriptor shows, since the port set it aside.
+    pub fn has_unread(&self) -> bool {
+        self.port.has_unread() && self.wants_input()
     }
 
     pub fn wants_input(&self) -> bool {

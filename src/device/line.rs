@@ -67,7 +67,6 @@ impl Device {
         if let Some(on) = gzip {
             self.set_gzip(on);
         }
-        self.receive_unread();
         if let Some(tap) = &mut self.tap {
             tap.remark(format!("$ZMODE {}", self.terminal.zmode()));
         }
@@ -76,9 +75,7 @@ impl Device {
 
     /// Raises or drops an output line.
     pub fn signal(&mut self, signal: Signal, on: bool) -> Result<()> {
-        let outcome = self.port.signal(signal, on);
-        self.receive_unread();
-        outcome
+        self.port.signal(signal, on)
     }
 
     fn set_line(&mut self, line: &Line) -> Result<()> {
@@ -158,7 +155,7 @@ impl Device {
 
     /// How soon to look again, if something that no descriptor signals is awaited.
     pub fn poll_interval(&self) -> Option<Duration> {
-        if self.has_backlog() {
+        if self.has_backlog() || self.has_unread() {
             return Some(Duration::ZERO);
         }
         if self.line.flow == Some(Flow::DsrDtr) && self.unsent() > 0 && self.is_paced() {

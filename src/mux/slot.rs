@@ -199,6 +199,7 @@ impl Slot {
     }
 
     fn receive(&mut self) {
+        self.may_have_input |= self.device.has_unread();
         for _ in 0..BLOCKS_A_TURN {
             if !self.may_have_input || !self.device.wants_input() {
                 break;

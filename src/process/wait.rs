@@ -122,7 +122,7 @@ impl Process {
         if device.is_acquired() {
             device.prepare()?;
         }
-        if readable {
+        if readable || device.has_unread() {
             device.receive();
         }
         if wait == Wait::Other {

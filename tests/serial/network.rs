@@ -159,3 +159,23 @@ fn data_errors_and_pauses_that_come_with_the_greeting_are_kept() {
     process.close_all().unwrap();
     assert_eq!(rest(server), b"job");
 }
+
+#[test]
+fn data_that_comes_with_a_refusal_needs_no_more_input_to_be_seen() {
+    const AT_9600: &[u8] = b"\xFF\xFA\x2C\x65\0\0\x25\x80\xFF\xF0";
+    let (process, mut server) = greet(b"\xFF\xFD\x2C\xFF\xFA\x2C\x65\0\0\x25\x80\xFF\xF0");
+    let mut process = process.unwrap();
+    thread::scope(|scope| {
+        // The rate is asked for, set, and set back.
+        scope.spawn(|| {
+            for data in [&b""[..], b"result\r", b""] {
+                server.read_exact(&mut [0; 10]).unwrap();
+                server.write_all(&[data, AT_9600].concat()).unwrap();
+            }
+        });
+        let error = apply(&mut process, "(/BAUD=300)").unwrap_err();
+        assert!(error.cause().contains("did not take"), "{error}");
+    });
+    process.hang(Duration::ZERO).unwrap();
+    assert_eq!(process.terminal().type_ahead(), b"result\r");
+}
