@@ -3,6 +3,7 @@
 mod channel;
 mod clock;
 mod descriptor;
+mod dial;
 mod flags;
 mod hooks;
 mod marks;

@@ -1,22 +1,19 @@
 //! A port on a terminal server: `tcp://`, `telnet://` or `rfc2217://`.
 
 use std::io;
-use std::net::{TcpStream, ToSocketAddrs};
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
-use nix::sys::socket::{Shutdown, setsockopt, shutdown, sockopt};
+use nix::sys::socket::{Shutdown, shutdown};
 
-use super::{Clock, Descriptor, FAREWELL, Port, Refusal, Signal, Sink, SystemClock, Watch};
+use super::{Clock, Descriptor, FAREWELL, Port, Refusal, Signal, Sink, SystemClock, Watch, dial};
 use crate::params::Line;
 use crate::read::Za;
 use crate::telnet::{Setting, Stance, Telnet};
 use crate::{Error, ErrorKind, Flow, Result, StopBits};
 
-/// How long a server has to connect, or to answer a request.
+/// How long a server has to answer a request.
 const ANSWER_WAIT: Duration = Duration::from_secs(3);
-/// Even `OPEN name::0` gives its one attempt this long.
-const LEAST_CONNECT_WAIT: Duration = Duration::from_secs(1);
 /// The most data that is set aside while waiting for an answer.
 const MAX_UNREAD: usize = 1 << 20;
 const MAX_WRITE: usize = 64 << 10;
@@ -45,7 +42,7 @@ impl Network {
                 ));
             }
         };
-        let stream = dial(address.trim_end_matches('/'), patience)?;
+        let stream = dial::tcp(address.trim_end_matches('/'), patience)?;
         let mut port = Self {
             socket: Descriptor::device(stream.into()),
             telnet,
@@ -181,40 +178,6 @@ impl Network {
     fn answer(&self, setting: Setting) -> Option<u32> {
         self.telnet.as_ref()?.answer(setting)
     }
-}
-
-fn dial(address: &str, patience: Duration) -> std::result::Result<TcpStream, Refusal> {
-    let parts = address
-        .rsplit_once(':')
-        .filter(|(host, _)| !host.is_empty());
-    if parts.is_none_or(|(_, port)| !matches!(port.parse::<u16>(), Ok(1..))) {
-        return Err(Refusal::for_good(
-            "a terminal server is named as scheme://host:port",
-        ));
-    }
-    let failed = |doing, error| Refusal::ForNow(Error::os(ErrorKind::NotOpen, doing, &error));
-    let mut outcome = Err(io::ErrorKind::NotFound.into());
-    for address in address
-        .to_socket_addrs()
-        .map_err(|error| failed("cannot find the host", error))?
-    {
-        let wait = patience.clamp(LEAST_CONNECT_WAIT, ANSWER_WAIT);
-        outcome = outcome.or_else(|_| TcpStream::connect_timeout(&address, wait));
-    }
-    outcome
-        .and_then(tune)
-        .map_err(|error| failed("cannot connect", error))
-}
-
-fn tune(stream: TcpStream) -> io::Result<TcpStream> {
-    // Output is batched already, and an ACK of one byte must not wait.
-    stream.set_nodelay(true)?;
-    // A server that loses power says nothing. These find that out in about a minute.
-    setsockopt(&stream, sockopt::KeepAlive, &true)?;
-    setsockopt(&stream, sockopt::TcpKeepIdle, &30)?;
-    setsockopt(&stream, sockopt::TcpKeepInterval, &10)?;
-    setsockopt(&stream, sockopt::TcpKeepCount, &3)?;
-    Ok(stream)
 }
 
 /// Each item of `line` that RFC 2217 has a command for: its name, the command and the value.

@@ -4,14 +4,13 @@ use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
-use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
 use nix::libc;
 
 use super::network::Network;
 use super::tty::{self, Request};
-use super::{Descriptor, Port};
+use super::{Descriptor, Port, dial};
 use crate::terminal::Traits;
 use crate::{Error, ErrorKind};
 
@@ -32,6 +31,7 @@ impl Refusal {
     pub(super) fn for_now(error: io::Error) -> Self {
         let cause = match error.raw_os_error() {
             Some(libc::EBUSY) => "busy, another process owns it",
+            Some(libc::EAGAIN) => "busy, its server takes no more connections",
             Some(libc::ENOENT | libc::ENODEV | libc::ENXIO) => "missing",
             Some(libc::EACCES | libc::EPERM) => "no permission",
             _ => "cannot open it",
@@ -68,7 +68,7 @@ pub(crate) fn open(
     let metadata = fs::metadata(path).map_err(Refusal::for_now)?;
     let kind = metadata.file_type();
     let fd = if kind.is_socket() {
-        UnixStream::connect(path).map_err(Refusal::for_now)?.into()
+        dial::unix(path).map_err(Refusal::for_now)?
     } else if kind.is_char_device() || kind.is_fifo() {
         // O_NONBLOCK keeps open from waiting for carrier.
         let file = OpenOptions::new()

@@ -2,10 +2,13 @@
 
 use std::io::{Read as _, Write};
 use std::net::{TcpListener, TcpStream};
+use std::os::fd::AsRawFd;
+use std::os::unix::net::{UnixListener, UnixStream};
 use std::thread;
 use std::time::Duration;
 
 use mtty::{ErrorKind, Params, Process, Read};
+use nix::sys::socket::{self, Backlog, MsgFlags};
 
 use crate::{PATIENCE, apply, open, process, read_line};
 
@@ -178,4 +181,27 @@ fn data_that_comes_with_a_refusal_needs_no_more_input_to_be_seen() {
     });
     process.hang(Duration::ZERO).unwrap();
     assert_eq!(process.terminal().type_ahead(), b"result\r");
+}
+
+#[test]
+fn a_synch_takes_no_data_with_it() {
+    let (mut process, mut server) = connect("telnet", r#"(:"S")"#);
+    // RFC 854: IAC DM, with the DM as urgent data.
+    socket::send(server.as_raw_fd(), b"a\xFF\xF2", MsgFlags::MSG_OOB).unwrap();
+    server.write_all(b"bc\r").unwrap();
+    assert_eq!(read_line(&mut process), b"abc");
+}
+
+#[test]
+fn open_of_a_unix_socket_with_a_full_backlog_times_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let name = format!("{}/socket", folder.path().display());
+    let listener = UnixListener::bind(&name).unwrap();
+    socket::listen(&listener, Backlog::new(0).unwrap()).unwrap();
+    let _first = UnixStream::connect(&name).unwrap();
+    let mut process = process();
+    let mut attempt = || process.open(&name, &Params::new(), Some(Duration::ZERO));
+    assert_eq!(attempt(), Ok(false));
+    listener.accept().unwrap();
+    assert_eq!(attempt(), Ok(true));
 }
