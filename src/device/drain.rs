@@ -18,12 +18,20 @@ impl Device {
     ) -> Result<ControlFlow<(), Option<Instant>>> {
         self.send();
         self.take_failure()?;
-        let queued = self.queued()?;
-        let left = self.unsent() + queued;
-        if left == 0 {
-            self.port.drain();
-            return Ok(ControlFlow::Break(()));
+        let mut queued = self.queued()?;
+        if self.unsent() + queued == 0 {
+            match self.port.drain() {
+                // The hardware does not say how many it holds.
+                Ok(false) => queued = 1,
+                // A driver that hangs up empties its queue without sending it.
+                Err(error) if patience.least < usize::MAX => {
+                    let doing = format!("up to {} bytes were not sent", patience.least);
+                    return Err(Error::os(ErrorKind::Write, doing, &error).on(&self.name));
+                }
+                _ => return Ok(ControlFlow::Break(())),
+            }
         }
+        let left = self.unsent() + queued;
         let limit = patience.limit;
         let deadline = patience.deadline(left, now).map_err(|()| {
             let cause = format!("{left} bytes were not sent: the device took none for {limit:?}");
@@ -64,5 +72,69 @@ impl Patience {
             return Err(());
         }
         Ok(self.deadline)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io;
+    use std::os::fd::BorrowedFd;
+
+    use rstest::rstest;
+
+    use super::*;
+    use crate::Settings;
+    use crate::port::{Port, Sink};
+    use crate::terminal::Traits;
+
+    /// A serial driver: the bytes in its queue, and whether its UART is empty, if it is still there.
+    struct Driver(usize, Option<bool>);
+
+    impl Port for Driver {
+        fn read(&mut self, _: Sink<'_>) -> io::Result<bool> {
+            Err(io::ErrorKind::WouldBlock.into())
+        }
+
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            Ok(bytes.len())
+        }
+
+        fn fds(&self) -> Option<(BorrowedFd<'_>, BorrowedFd<'_>)> {
+            None
+        }
+
+        fn queued(&self) -> usize {
+            self.0
+        }
+
+        fn drain(&mut self) -> io::Result<bool> {
+            self.1.ok_or(io::Error::from_raw_os_error(nix::libc::EIO))
+        }
+    }
+
+    #[rstest]
+    #[case::sent(Driver(0, Some(false)), Driver(0, Some(true)), None)]
+    #[case::held_in_the_uart(Driver(0, Some(false)), Driver(0, Some(false)), Some("took none"))]
+    #[case::unplugged(Driver(300, Some(false)), Driver(0, None), Some("up to 300 bytes"))]
+    fn an_empty_queue_is_not_yet_delivery(
+        #[case] first: Driver,
+        #[case] later: Driver,
+        #[case] cause: Option<&str>,
+    ) {
+        let traits = Traits {
+            principal: false,
+            keyboard: true,
+            screen: true,
+            crt: true,
+        };
+        let mut device = Device::new("port".into(), Box::new(first), traits, Settings::default());
+        let (now, limit) = (Instant::now(), Duration::from_secs(15));
+        let mut patience = Patience::new(limit);
+        assert!(device.drain(&mut patience, now).unwrap().is_continue());
+        device.port = Box::new(later);
+        match (device.drain(&mut patience, now + limit), cause) {
+            (Err(error), Some(cause)) => assert!(error.cause().contains(cause), "{error}"),
+            outcome => assert_eq!(outcome, (Ok(ControlFlow::Break(())), None)),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::Device;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, port};
 
 impl Device {
     /// The bytes that have not reached the operating system.
@@ -106,8 +106,10 @@ impl Device {
 
     /// The bytes that the operating system has still to send. If the line has gone, they are lost.
     pub fn queued(&mut self) -> Result<usize> {
+        // A connection that is reset after its input has ended goes on counting them.
+        let is_reset = || self.port.fds().is_some_and(|fds| port::has_hung_up(fds.1));
         match self.port.queued() {
-            count @ 1.. if self.input_failure.is_some() => {
+            count @ 1.. if self.input_failure.is_some() || self.dead && is_reset() => {
                 let cause = format!(
                     "{} bytes were not sent: the line is down",
                     count + self.unsent()

@@ -117,6 +117,12 @@ impl AsFd for Channel {
     }
 }
 
+/// Whether a descriptor is finished in both directions, as a connection is after a reset.
+pub(crate) fn has_hung_up(fd: BorrowedFd<'_>) -> bool {
+    let mut fds = [PollFd::new(fd, PollFlags::empty())];
+    poll(&mut fds, PollTimeout::ZERO).is_ok_and(|count| count > 0)
+}
+
 /// Repeats a call that a signal has interrupted.
 pub(super) fn retry<T>(mut call: impl FnMut() -> nix::Result<T>) -> io::Result<T> {
     loop {

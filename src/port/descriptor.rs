@@ -63,6 +63,8 @@ pub(crate) struct Descriptor {
     principal: bool,
     /// The driver keeps a queue of output that can be measured: a serial port or TCP.
     has_queue: bool,
+    /// A pty master whose slave has closed. It takes output until it is full, and then none.
+    is_orphan: bool,
     marks: Marks,
     errors: ErrorCounts,
     /// The kinds of error that the driver counted last, for the marks that follow.
@@ -89,6 +91,7 @@ impl Descriptor {
         let out = output.as_ref().unwrap_or(&input);
         Self {
             has_queue: out.is_serial() || is_tcp(out),
+            is_orphan: false,
             errors: ErrorCounts::default(),
             error_kinds: Za::empty(),
             marks: Marks::default(),
@@ -162,6 +165,7 @@ impl Port for Descriptor {
                 if error.raw_os_error() == Some(libc::EIO)
                     && self.input.channel.file_type == libc::S_IFCHR =>
             {
+                self.is_orphan = self.input.terminal.is_none() && self.output.is_none();
                 0
             }
             outcome => outcome?,
@@ -175,6 +179,9 @@ impl Port for Descriptor {
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.is_orphan {
+            return Err(io::Error::from_raw_os_error(libc::EIO));
+        }
         self.output
             .as_mut()
             .unwrap_or(&mut self.input)
@@ -194,10 +201,16 @@ impl Port for Descriptor {
             .map_or(0, |count| count as usize)
     }
 
-    fn drain(&mut self) {
-        if self.out().is_serial() {
-            let _ = retry(|| tcdrain(self.out().fd.as_fd()));
+    fn drain(&mut self) -> io::Result<bool> {
+        let fd = self.out().fd.as_fd();
+        if !self.out().is_serial() {
+            return Ok(true);
         }
+        // tcdrain has no time limit while CTS holds the bytes in the UART.
+        if serial::is_transmitting(fd) {
+            return Ok(false);
+        }
+        retry(|| tcdrain(fd)).map(|()| true)
     }
 
     fn discard_output(&mut self) {

@@ -18,6 +18,7 @@ use std::io;
 use std::os::fd::BorrowedFd;
 use std::time::Duration;
 
+pub(crate) use channel::has_hung_up;
 pub(crate) use clock::{Clock, SystemClock, Watch};
 pub(crate) use descriptor::Descriptor;
 pub use hooks::install_restore_hooks;
@@ -96,8 +97,12 @@ pub(crate) trait Port: Send {
         0
     }
 
-    /// Waits for the last few bytes to leave the hardware. Call it once nothing is queued.
-    fn drain(&mut self) {}
+    /// Whether the last few bytes have left the hardware. Call it once nothing is queued.
+    ///
+    /// It waits for them only if the driver cannot be asked.
+    fn drain(&mut self) -> io::Result<bool> {
+        Ok(true)
+    }
 
     /// Gives up on queued output, so that closing does not wait for it.
     fn discard_output(&mut self) {}

@@ -115,6 +115,12 @@ pub(super) fn signal(fd: BorrowedFd<'_>, signal: Signal, on: bool) -> Result<()>
         .map_err(|error| Error::os(ErrorKind::Parameter, doing, &error))
 }
 
+/// Whether the UART says that it still holds output. Not every driver can tell.
+pub(super) fn is_transmitting(fd: BorrowedFd<'_>) -> bool {
+    const TIOCSER_TEMT: libc::c_int = 1;
+    tty::request(fd, Request::LineStatus, 0).is_ok_and(|status| status & TIOCSER_TEMT == 0)
+}
+
 pub(super) fn modem_lines(fd: BorrowedFd<'_>) -> Option<Za> {
     let lines = tty::request(fd, Request::ModemLines, 0).ok()?;
     Some(Za::each([

@@ -212,3 +212,14 @@ fn ctrl_c_gets_the_user_away_from_a_stalled_printer_and_keeps_its_output() {
     arrive(&printer, b"\x11");
     printer.wait_for("page");
 }
+
+#[test]
+fn a_write_to_a_pty_master_whose_slave_has_closed_fails() {
+    let (mut process, pty) = (process(), Pty::new());
+    let master = pty.master().unwrap().try_clone().unwrap();
+    process.adopt("child", master, &Params::new()).unwrap();
+    drop(pty);
+    process.use_device("child", &Params::new()).unwrap();
+    let error = process.write(vec![b'x'; 1 << 20]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Write);
+}

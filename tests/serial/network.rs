@@ -205,3 +205,13 @@ fn open_of_a_unix_socket_with_a_full_backlog_times_out() {
     listener.accept().unwrap();
     assert_eq!(attempt(), Ok(true));
 }
+
+#[test]
+fn close_knows_at_once_that_a_server_which_has_left_took_nothing() {
+    let (mut process, server) = connect("tcp", r#"(:"S")"#);
+    drop(server);
+    process.read(Read::line().timeout(PATIENCE)).unwrap_err();
+    process.write("job").unwrap();
+    let error = process.close_all().unwrap_err();
+    assert_eq!(error.cause(), "3 bytes were not sent: the line is down");
+}
