@@ -69,5 +69,11 @@ fn change(fd: BorrowedFd<'_>, edit: impl FnOnce(&mut Termios)) -> io::Result<()>
         return Ok(());
     }
     // TCSAFLUSH would discard type-ahead.
-    tcsetattr(fd.as_raw_fd(), TCSANOW, &modes)
+    loop {
+        match tcsetattr(fd.as_raw_fd(), TCSANOW, &modes) {
+            // A background job stops here, and the host may have a handler for SIGCONT.
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            outcome => return outcome,
+        }
+    }
 }

@@ -12,9 +12,10 @@ use std::sync::{Mutex, PoisonError};
 
 use nix::errno::Errno;
 use nix::libc::termios2;
+use nix::sys::termios::{FlowArg, tcflow};
 use nix::unistd::{Pid, getpgrp, getpid, tcgetpgrp};
 
-use super::channel::SharedFd;
+use super::channel::{SharedFd, retry};
 use super::tty;
 
 /// An entry's state is FREE, or ARMED plus the number of its visitors.
@@ -77,12 +78,15 @@ impl Entry {
 impl Original {
     /// Sets the modes, unless the terminal is now another's: in the background it is the shell's.
     fn set(&self, fd: BorrowedFd<'_>, modes: &termios2) {
-        let in_background = || tcgetpgrp(fd).is_ok_and(|group| group != getpgrp());
-        if self.owner == getpid() && !in_background() {
+        if self.owner == getpid() && !in_background(fd) {
             // It fails only if the terminal has gone.
             let _ = tty::set_modes(fd, modes);
         }
     }
+}
+
+fn in_background(fd: BorrowedFd<'_>) -> bool {
+    tcgetpgrp(fd).is_ok_and(|group| group != getpgrp())
 }
 
 /// A terminal's original modes, which dropping this puts back.
@@ -97,6 +101,11 @@ pub(super) struct Saved {
 
 impl Saved {
     pub fn new(fd: SharedFd, terminal: u32) -> io::Result<Self> {
+        // A background job would see the raw modes of the shell's line editor. This harmless call
+        // gets it the SIGTTOU that changing them would, so it goes on only in the foreground.
+        if in_background(fd.as_fd()) {
+            let _ = retry(|| tcflow(fd.as_fd(), FlowArg::TCOON));
+        }
         let _editing = EDITING.lock().unwrap_or_else(PoisonError::into_inner);
         let current = tty::modes(fd.as_fd())?;
         let modes = sharer(terminal).unwrap_or(current);
@@ -175,18 +184,28 @@ pub(super) fn restore_for_good() {
     }
 }
 
-/// Calls `stop` with the terminals restored, and then puts their raw modes back.
+/// Calls `stop` with the controlling terminal restored, and then puts its raw modes back.
 ///
 /// The devices cannot be left to do that: one may be waiting on a thread that no signal wakes.
+/// Other lines stay raw, or what an instrument sends meanwhile would be edited and echoed.
 pub(super) fn while_restored(stop: impl FnOnce()) {
     if STOPPING.swap(true, Acquire) {
         return;
     }
     for entry in entries() {
-        // SAFETY: we visit, and hold `STOPPING`.
-        entry.visit(|fd, _| unsafe { *entry.set_aside.get() = tty::modes(fd).ok() });
+        entry.visit(|fd, original| {
+            let raw = tty::modes(fd).ok().filter(|_| original.is_controlling);
+            // SAFETY: we visit, and hold `STOPPING`.
+            unsafe { *entry.set_aside.get() = raw };
+        });
     }
-    restore_for_good();
+    for entry in entries() {
+        entry.visit(|fd, original| {
+            if original.is_controlling {
+                original.set(fd, &original.modes);
+            }
+        });
+    }
     stop();
     for entry in entries() {
         entry.visit(|fd, original| {

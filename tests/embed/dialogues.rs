@@ -116,6 +116,16 @@ fn a_stopped_job_gives_the_terminal_back_and_takes_it_again() {
 }
 
 #[test]
+fn a_stopped_job_leaves_its_other_lines_raw() {
+    let ((mut pty, job), mut other) = (start_job("read line"), Pty::new());
+    let open = Script::new().keys("device<CR>").bytes(other.path());
+    pty.play(open.keys("<CR>").wait_for("opened"));
+    signal(job, SIGTSTP);
+    pty.wait_for("stopped");
+    assert!(pty.is_restored() && !other.is_restored());
+}
+
+#[test]
 fn a_job_that_is_killed_while_stopped_leaves_the_shells_modes_alone() {
     let (mut pty, job) = start_job("read line");
     signal(job, SIGTSTP);

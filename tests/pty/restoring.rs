@@ -5,7 +5,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 use std::time::Duration;
 
-use mtty::testing::{Pty, Script};
+use mtty::testing::{Attach, Pty, Script};
 use mtty::{Process, Read, Settings};
 use nix::sys::signal::{SigSet, Signal};
 use rstest::rstest;
@@ -49,6 +49,18 @@ fn the_command_restores_every_device_on_a_signal(
     signal(&pty, fatal);
     assert_eq!(pty.wait().status.signal(), Some(fatal as i32));
     assert!(pty.is_restored() && other.is_restored());
+}
+
+#[test]
+fn a_job_that_starts_in_the_background_does_not_restore_the_line_editors_modes() {
+    let script = r#"set -m; stty -echo; "$@" & wait; stty echo; fg"#;
+    let mut shell = Command::new("sh");
+    shell.args(["-c", script, "sh", env!("CARGO_BIN_EXE_mtty")]);
+    let mut pty = Pty::new();
+    pty.spawn(shell.args(["run", "-e", "W 6*7 R x"]), Attach::all())
+        .unwrap();
+    pty.play(Script::new().wait_for("42").keys("<CR>"));
+    assert!(pty.wait().status.success() && pty.is_restored());
 }
 
 /// Runs the test called `name` again on a pty, where it is `host`, with the hooks installed.
