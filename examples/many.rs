@@ -4,9 +4,11 @@
 
 use std::error::Error;
 use std::io::ErrorKind;
+use std::os::fd::AsRawFd;
 use std::time::Duration;
 
 use mio::net::TcpListener;
+use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
 use mtty::mux::{DeviceId, Event, Mux};
 use mtty::{Params, Read, Settings};
@@ -51,7 +53,8 @@ pub fn main() -> Result<(), Box<dyn Error>> {
     let mut poll = Poll::new()?;
     let registry = poll.registry();
     registry.register(&mut listener, Token(0), Interest::READABLE)?;
-    registry.register(&mut mux, Token(1), Interest::READABLE)?;
+    let devices = mux.as_raw_fd();
+    registry.register(&mut SourceFd(&devices), Token(1), Interest::READABLE)?;
     let (mut ready, mut events) = (Events::with_capacity(8), Vec::new());
     loop {
         match poll.poll(&mut ready, mux.timeout()) {

@@ -2,6 +2,7 @@
 
 /// How the host's strings hold characters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Strings {
     /// UTF-8. A byte that is not part of a valid character stands for the character of its code.
     #[default]

@@ -40,7 +40,7 @@ fn library(workload: Workload, strings: Strings) -> mtty::Result<()> {
     m.use_device("0", &params)?;
     let block = match strings {
         Strings::EightBit => block(),
-        Strings::Unicode => block()
+        _ => block()
             .into_iter()
             .map(char::from)
             .collect::<String>()

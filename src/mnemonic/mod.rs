@@ -47,7 +47,9 @@ pub trait Space: Send {
 }
 
 /// What a [`Space`] acts on: the current device, and the host.
-pub trait Console {
+///
+/// Only this crate implements it, so that it can grow.
+pub trait Console: Sealed {
     /// The device's terminal, to write to and to set $X, $Y and $KEY.
     fn terminal(&mut self) -> &mut Terminal;
 
@@ -67,6 +69,9 @@ pub trait Console {
     /// [`Process`](crate::Process).
     fn host(&mut self) -> &mut dyn Any;
 }
+
+/// It cannot be named from outside.
+pub trait Sealed {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/mnemonics.md")]

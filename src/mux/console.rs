@@ -4,6 +4,7 @@ use std::any::Any;
 use std::time::Duration;
 
 use crate::device::Device;
+use crate::mnemonic::Sealed;
 use crate::{Console, Error, ErrorKind, Read, Reply, Result, Terminal};
 
 pub(super) struct Immediate<'a> {
@@ -21,6 +22,8 @@ fn cannot_wait() -> Error {
     let cause = "a mnemonic cannot wait for input in a Mux: write the request and start a READ";
     Error::new(ErrorKind::Read, cause)
 }
+
+impl Sealed for Immediate<'_> {}
 
 impl Console for Immediate<'_> {
     fn terminal(&mut self) -> &mut Terminal {

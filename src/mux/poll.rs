@@ -5,7 +5,7 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 use std::time::{Duration, Instant};
 
 use mio::unix::SourceFd;
-use mio::{Events, Interest, Poll, Registry, Token};
+use mio::{Events, Interest, Poll, Token};
 
 use super::slot::{Next, Slot};
 use super::{DeviceId, Event, Mux};
@@ -83,8 +83,8 @@ impl Mux {
 
     /// How long the host's own loop may sleep before it calls [`poll`](Self::poll).
     ///
-    /// A `Mux` is a [`mio::event::Source`], and a descriptor that other loops can watch. Ask this
-    /// before each sleep, and after the sleep call `poll` with a timeout of zero.
+    /// A `Mux` is a descriptor that other loops can watch, in mio as a `SourceFd`. Ask this before
+    /// each sleep, and after the sleep call `poll` with a timeout of zero.
     pub fn timeout(&self) -> Option<Duration> {
         if self.slots.queued() > 0 || self.readiness.overflowed {
             return Some(Duration::ZERO);
@@ -155,19 +155,5 @@ impl AsFd for Mux {
     /// It is readable when a device is.
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.readiness.poll.registry().as_fd()
-    }
-}
-
-impl mio::event::Source for Mux {
-    fn register(&mut self, host: &Registry, token: Token, interest: Interest) -> io::Result<()> {
-        host.register(&mut SourceFd(&self.as_raw_fd()), token, interest)
-    }
-
-    fn reregister(&mut self, host: &Registry, token: Token, interest: Interest) -> io::Result<()> {
-        host.reregister(&mut SourceFd(&self.as_raw_fd()), token, interest)
-    }
-
-    fn deregister(&mut self, host: &Registry) -> io::Result<()> {
-        host.deregister(&mut SourceFd(&self.as_raw_fd()))
     }
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 /// Parity: byte 4 of portstate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
+#[non_exhaustive]
 pub enum Parity {
     /// No parity bit.
     None = b'0',
@@ -21,6 +22,7 @@ pub enum Parity {
 /// Stop bits: byte 5 of portstate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
+#[non_exhaustive]
 pub enum StopBits {
     /// One.
     One = b'1',

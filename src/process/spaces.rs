@@ -4,6 +4,7 @@ use std::any::Any;
 use std::time::Duration;
 
 use super::Process;
+use crate::mnemonic::Sealed;
 use crate::{Console, Read, Reply, Result, Space, Terminal};
 
 impl Process {
@@ -53,6 +54,8 @@ impl Process {
 }
 
 struct Lent<'a, H>(&'a mut H);
+
+impl<H> Sealed for Lent<'_, H> {}
 
 impl<H: AsMut<Process> + Any> Console for Lent<'_, H> {
     fn terminal(&mut self) -> &mut Terminal {

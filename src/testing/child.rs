@@ -18,26 +18,48 @@ use super::activity;
 /// The most standard error that is kept. The rest is read and dropped.
 const MAX_STDERR: usize = 1 << 20;
 
-bitflags::bitflags! {
-    /// How a child is joined to a pty. The default is all but `STDERR`.
-    ///
-    /// Input and output that are not on the pty stay as the `Command` has them.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub struct Attach: u8 {
-        /// Standard input is the pty.
-        const STDIN = 1;
-        /// Standard output is the pty.
-        const STDOUT = 2;
-        /// Standard error is the pty. Otherwise it goes to [`Exit::stderr`].
-        const STDERR = 4;
-        /// The pty is the controlling terminal. Otherwise there is none.
-        const CONTROLLING = 8;
+/// How a child is joined to a pty: any of these, joined by `|`. The default is all but `STDERR`.
+///
+/// Input and output that are not on the pty stay as the `Command` has them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Attach(u8);
+
+impl Attach {
+    /// Standard input is the pty.
+    pub const STDIN: Self = Self(1);
+    /// Standard output is the pty.
+    pub const STDOUT: Self = Self(2);
+    /// Standard error is the pty. Otherwise it goes to [`Exit::stderr`].
+    pub const STDERR: Self = Self(4);
+    /// The pty is the controlling terminal. Otherwise there is none.
+    pub const CONTROLLING: Self = Self(8);
+
+    /// All four, as at a login.
+    pub fn all() -> Self {
+        Self::default() | Self::STDERR
+    }
+
+    /// None, for a child that opens the pty by its path.
+    pub fn empty() -> Self {
+        Self(0)
+    }
+
+    fn contains(self, part: Self) -> bool {
+        self.0 & part.0 != 0
     }
 }
 
 impl Default for Attach {
     fn default() -> Self {
-        Self::all() - Self::STDERR
+        Self::STDIN | Self::STDOUT | Self::CONTROLLING
+    }
+}
+
+impl std::ops::BitOr for Attach {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
     }
 }
 

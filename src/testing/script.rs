@@ -169,8 +169,7 @@ impl Script {
         split
     }
 
-    /// This script whole, then cut once at each byte of its input, then cut at all of them.
-    pub fn splits(&self) -> impl Iterator<Item = Self> {
+    pub(super) fn splits(&self) -> impl Iterator<Item = Self> {
         let length = self.typed();
         let single = (1..length).map(|offset| self.split_at([offset]));
         let all = (length > 2).then(|| self.split_at(1..length));
@@ -178,7 +177,8 @@ impl Script {
         std::iter::once(self.clone()).chain(cut)
     }
 
-    /// Runs `case` with each of the [`splits`](Self::splits), and names the one that fails.
+    /// Runs `case` with this script whole, cut once at each byte of its input, and cut at all of
+    /// them. It names the split that fails.
     ///
     /// ```
     /// use mtty::Read;

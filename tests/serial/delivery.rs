@@ -215,7 +215,8 @@ fn ctrl_c_gets_the_user_away_from_a_stalled_printer_and_keeps_its_output() {
 
 #[test]
 fn a_write_to_a_pty_master_whose_slave_has_closed_fails() {
-    let (mut process, pty) = (process(), Pty::new());
+    let (mut process, mut pty) = (process(), Pty::new());
+    pty.make_raw().unwrap();
     let master = pty.master().unwrap().try_clone().unwrap();
     process.adopt("child", master, &Params::new()).unwrap();
     drop(pty);
