@@ -1,5 +1,6 @@
 //! The one error type: an M name, a plain sentence, the device and the errno.
 
+use std::path::Path;
 use std::{fmt, io};
 
 /// The result of a call that can raise an M error.
@@ -115,6 +116,13 @@ impl Error {
         let mut error = Self::new(kind, format!("{doing}: {source}"));
         error.0.errno = source.raw_os_error();
         error
+    }
+
+    /// An error from a system call on a file: `verb` is such as "read".
+    #[cold]
+    pub(crate) fn file(verb: &str, path: &Path, source: &io::Error) -> Self {
+        let doing = format!("cannot {verb} {}", path.display());
+        Self::os(ErrorKind::File, doing, source)
     }
 
     /// Names the device, unless one is named already.

@@ -4,11 +4,11 @@
 //! `\xHH`. A file without the heading is taken as plain lines.
 
 use std::fmt::Write as _;
-use std::fs::{self, OpenOptions};
+use std::fs;
 use std::io::Write as _;
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
+use crate::replace::{PRIVATE, replace};
 use crate::{Error, ErrorKind, History, Result, text_file};
 
 const HEADING: &str = "mtty history ";
@@ -30,23 +30,12 @@ impl History {
 
         // A link is followed, and a device such as /dev/null is written, not replaced.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        if fs::metadata(&target).is_ok_and(|metadata| !metadata.is_file()) {
+            return fs::write(&target, &text).map_err(|error| Error::file("write", path, &error));
+        }
         let temporary = target.with_added_extension(format!("{}.new", std::process::id()));
-        let replace = || {
-            if fs::metadata(&target).is_ok_and(|metadata| !metadata.is_file()) {
-                return fs::write(&target, &text);
-            }
-            let mut options = OpenOptions::new();
-            options.write(true).create(true).truncate(true).mode(0o600);
-            options.open(&temporary)?.write_all(text.as_bytes())?;
-            fs::rename(&temporary, &target)
-        };
-        replace().map_err(|error| {
-            let _ = fs::remove_file(&temporary);
-            Error::os(
-                ErrorKind::File,
-                format!("cannot write {}", path.display()),
-                &error,
-            )
+        replace(&target, &temporary, PRIVATE, |mut file| {
+            file.write_all(text.as_bytes())
         })
     }
 

@@ -27,6 +27,7 @@ mod params;
 mod port;
 mod process;
 mod read;
+mod replace;
 mod scan;
 mod settings;
 #[cfg(feature = "termdef")]

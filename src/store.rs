@@ -6,11 +6,12 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
+use crate::replace::replace;
 use crate::{Error, ErrorKind, Result, text_file};
 
 /// How long a writer waits for another to finish.
@@ -90,7 +91,7 @@ impl Store {
         let home = self.home()?;
         File::open(home)
             .and_then(|folder| folder.sync_all())
-            .map_err(|error| failure("write", home, &error))?;
+            .map_err(|error| Error::file("write", home, &error))?;
         Ok(outcome)
     }
 
@@ -98,18 +99,12 @@ impl Store {
     /// whose lock guards the one temporary file.
     pub fn replace_file(&self, path: &Path, contents: &[u8]) -> Result<()> {
         let temporary = self.path()?.with_extension("new");
-        let write = || {
-            let mut file = File::create(&temporary)?;
+        replace(path, &temporary, 0o666, |mut file| {
             file.write_all(contents)?;
             if let Ok(old) = fs::metadata(path) {
                 file.set_permissions(old.permissions())?;
             }
-            file.sync_all()?;
-            fs::rename(&temporary, path)
-        };
-        write().map_err(|error| {
-            let _ = fs::remove_file(&temporary);
-            failure("write", path, &error)
+            file.sync_all()
         })
     }
 
@@ -117,12 +112,12 @@ impl Store {
     fn lock(&self) -> Result<File> {
         create_folder(self.home()?)?;
         let path = self.path()?.with_extension("lock");
-        let file = File::create(&path).map_err(|error| failure("write", &path, &error))?;
+        let file = File::create(&path).map_err(|error| Error::file("write", &path, &error))?;
         let start = Instant::now();
         loop {
             match file.try_lock() {
                 Ok(()) => return Ok(file),
-                Err(TryLockError::Error(error)) => return Err(failure("lock", &path, &error)),
+                Err(TryLockError::Error(error)) => return Err(Error::file("lock", &path, &error)),
                 Err(TryLockError::WouldBlock) if start.elapsed() < MAX_LOCK_WAIT => {
                     thread::sleep(LOCK_RETRY)
                 }
@@ -197,16 +192,7 @@ impl Store {
 
 /// Makes a folder and those above it.
 pub(crate) fn create_folder(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).map_err(|error| failure("create", path, &error))
-}
-
-/// The error for a system call that failed on a file.
-pub(crate) fn failure(verb: &str, path: &Path, error: &io::Error) -> Error {
-    Error::os(
-        ErrorKind::File,
-        format!("cannot {verb} {}", path.display()),
-        error,
-    )
+    fs::create_dir_all(path).map_err(|error| Error::file("create", path, &error))
 }
 
 fn refusal(cause: impl Into<String>) -> Error {

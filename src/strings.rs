@@ -124,6 +124,12 @@ fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
 
+/// A mnemonic's argument: all of `text` must be a number, which loses its fraction.
+pub(crate) fn strict_integer(text: &str) -> Option<i64> {
+    let number: f64 = text.trim().parse().ok()?;
+    number.is_finite().then_some(number as i64)
+}
+
 /// M's integer interpretation: the leading number, truncated and saturating; 0 if there is none.
 pub(crate) fn integer(text: &[u8]) -> i64 {
     let count =

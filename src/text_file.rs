@@ -29,13 +29,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(MAX_SIZE + 1).read_to_end(&mut bytes))
-        .map_err(|e| {
-            Error::os(
-                ErrorKind::File,
-                format!("cannot read {}", path.display()),
-                &e,
-            )
-        })?;
+        .map_err(|error| Error::file("read", path, &error))?;
     if bytes.len() as u64 > MAX_SIZE {
         return Err(refusal("the file is larger than the limit of 16 MiB").at(path.display()));
     }

@@ -8,16 +8,15 @@
 //! ```
 
 use std::fmt::{self, Write as _};
-use std::fs::OpenOptions;
 use std::io::Write;
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Instant, SystemTime};
 
+use crate::replace::{PRIVATE, create};
 use crate::{Error, ErrorKind, Result};
 
-const HEADING: &str = "mtty trace 1";
+pub(crate) const HEADING: &str = "mtty trace 1";
 /// The most bytes on one line of a trace.
 const MAX_LINE: usize = 128;
 
@@ -56,20 +55,8 @@ impl Trace {
     /// A trace into a new file that only its owner can read.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let file = OpenOptions::new()
-            .write(true)
-            .create(true)
-            .truncate(true)
-            .mode(0o600)
-            .open(path);
-        let cannot = |e| {
-            Error::os(
-                ErrorKind::File,
-                format!("cannot write {}", path.display()),
-                &e,
-            )
-        };
-        let trace = Self::new(file.map_err(cannot)?);
+        let file = create(path, PRIVATE).map_err(|error| Error::file("write", path, &error))?;
+        let trace = Self::new(file);
         trace.check().map_err(|error| error.at(path.display()))?;
         Ok(trace)
     }
@@ -183,7 +170,7 @@ impl Log {
 }
 
 /// Bytes with the unprintable ones named: `<ESC>[A`, `<xFF>`.
-pub(crate) struct Named<'a>(pub &'a [u8]);
+struct Named<'a>(&'a [u8]);
 
 impl fmt::Display for Named<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -201,96 +188,9 @@ fn names() -> impl Iterator<Item = (u8, &'static str)> {
     (0..).zip(CONTROLS).chain(OTHERS)
 }
 
-/// One line of a trace.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Event {
-    pub time: Duration,
-    /// `0` is the principal device.
-    pub device: String,
-    pub direction: Direction,
-    pub bytes: Vec<u8>,
-}
-
-#[cfg_attr(not(feature = "testing"), allow(dead_code, reason = "replay reads it"))]
-pub(crate) fn parse(text: &str) -> Result<Vec<Event>> {
-    let refusal = |line, cause: &str| Error::new(ErrorKind::File, format!("line {line}: {cause}"));
-    let mut rows = crate::tables::rows(text);
-    match rows.next() {
-        Some((_, HEADING)) => {}
-        other => {
-            let line = other.map_or(1, |(line, _)| line);
-            return Err(refusal(
-                line,
-                &format!("this release reads traces that begin `{HEADING}`"),
-            ));
-        }
-    }
-    let expected = "expected a time, a device, < or >, and text in quotes such as \"ab<CR>\"";
-    rows.map(|(line, row)| event(row).ok_or_else(|| refusal(line, expected)))
-        .collect()
-}
-
-fn event(row: &str) -> Option<Event> {
-    let mut parts = row.rsplitn(3, '"');
-    let (flag, text, head) = (
-        parts.next()?.trim(),
-        parts.next()?,
-        parts.next()?.trim_end(),
-    );
-    let (time, head) = head.split_once(char::is_whitespace)?;
-    let (device, arrow) = head.rsplit_once(char::is_whitespace)?;
-    let direction = match (arrow, flag) {
-        (">", "") => Direction::Sent,
-        ("<", "") => Direction::Received,
-        ("<", "masked") => Direction::Masked,
-        _ => return None,
-    };
-    let mut pieces = text.split('<');
-    let mut bytes = pieces.next()?.as_bytes().to_vec();
-    for piece in pieces {
-        let (name, rest) = piece.split_once('>')?;
-        let named = names()
-            .find(|&(_, known)| known == name)
-            .map(|(byte, _)| byte);
-        bytes.push(named.or_else(|| u8::from_str_radix(name.strip_prefix('x')?, 16).ok())?);
-        bytes.extend(rest.as_bytes());
-    }
-    let time = Duration::try_from_secs_f64(time.parse().ok()?).ok()?;
-    Some(Event {
-        time,
-        device: device.trim().to_owned(),
-        direction,
-        bytes,
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn every_byte_survives_a_trace() {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        let all: Vec<u8> = (0..=255).collect();
-        Trace::create(file.path())
-            .unwrap()
-            .record("a \"b\" >", Direction::Received, &all);
-        let events = parse(&std::fs::read_to_string(file.path()).unwrap()).unwrap();
-        assert!(events.iter().all(|event| event.device == "a \"b\" >"));
-        assert_eq!(
-            events
-                .iter()
-                .flat_map(|event| event.bytes.clone())
-                .collect::<Vec<_>>(),
-            all
-        );
-    }
-
-    #[test]
-    fn a_bad_line_is_named() {
-        let error = parse("mtty trace 1\n\n0.1 0 < \"<ESCAPE>\"").unwrap_err();
-        assert!(error.cause().starts_with("line 3: expected"), "{error}");
-    }
 
     #[test]
     fn a_full_disk_is_reported() {

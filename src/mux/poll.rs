@@ -13,8 +13,6 @@ use crate::{Error, ErrorKind, Result, port};
 
 /// The most descriptors that one wait reports. The rest are reported by the next.
 const BATCH: usize = 1024;
-/// Linux may add 0.1% to a wait, so a longer one than this stops short and goes again.
-const LONG_WAIT: Duration = Duration::from_millis(100);
 
 pub(super) struct Readiness {
     poll: Poll,
@@ -89,12 +87,7 @@ impl Mux {
         if self.slots.queued() > 0 || self.readiness.overflowed {
             return Some(Duration::ZERO);
         }
-        let left = self.slots.first_alarm()? - Instant::now();
-        Some(if left > LONG_WAIT {
-            left - left / 500
-        } else {
-            left
-        })
+        Some(port::short_of(self.slots.first_alarm()? - Instant::now()))
     }
 
     fn wait(&mut self, timeout: Option<Duration>) -> Result<()> {

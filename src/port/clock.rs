@@ -35,6 +35,14 @@ pub(crate) trait Clock: Send {
     ) -> io::Result<[bool; MAX_WATCHES]>;
 }
 
+/// How long to sleep with `left` to go. Linux may add 0.1%, so a long wait stops short and goes again.
+pub(crate) fn short_of(left: Duration) -> Duration {
+    match left > Duration::from_millis(100) {
+        true => left - left / 500,
+        false => left,
+    }
+}
+
 pub(crate) struct SystemClock;
 
 impl Clock for SystemClock {
@@ -71,13 +79,7 @@ impl Clock for SystemClock {
         });
         let timeout = deadline.map(|deadline| {
             let left = deadline.saturating_duration_since(Instant::now());
-            // Linux may add 0.1% to a poll's timeout, so a long wait stops short and goes again.
-            let early = if left > Duration::from_millis(100) {
-                left / 500
-            } else {
-                Duration::ZERO
-            };
-            TimeSpec::from((left - early).min(Duration::from_secs(86_400)))
+            TimeSpec::from(short_of(left).min(Duration::from_secs(86_400)))
         });
         let timeout = timeout
             .as_ref()

@@ -19,6 +19,8 @@ use std::os::fd::BorrowedFd;
 use std::time::Duration;
 
 pub(crate) use channel::has_hung_up;
+#[cfg(feature = "mux")]
+pub(crate) use clock::short_of;
 pub(crate) use clock::{Clock, SystemClock, Watch};
 pub(crate) use descriptor::Descriptor;
 pub use hooks::install_restore_hooks;

@@ -150,7 +150,7 @@ impl Product<'_> {
 
 /// The files of the source folder, oldest first, without the litter of editors.
 fn source_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let unreadable = |error| store::failure("read", folder, &error);
+    let unreadable = |error| Error::file("read", folder, &error);
     let entries = match fs::read_dir(folder) {
         Err(error) if error.kind() == NotFound => return Ok(Vec::new()),
         entries => entries.map_err(unreadable)?,

@@ -7,7 +7,8 @@ use std::time::Duration;
 use super::Script;
 use super::scenario::{VERSION, routine_name};
 use super::script::{Action, Step};
-use crate::trace::{self, Direction, Event};
+use super::trace_file::{self, Event};
+use crate::trace::Direction;
 use crate::{Error, ErrorKind, Result, text_file};
 
 /// What a trace calls the principal device.
@@ -41,7 +42,7 @@ impl Capture {
     /// Reads a trace, which must have some traffic in it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let events = trace::parse(&text_file::read(path)?);
+        let events = trace_file::parse(&text_file::read(path)?);
         let mut events = events.map_err(|error| error.at(path.display()))?;
         events.retain(|event| !event.bytes.is_empty());
         if events.is_empty() {

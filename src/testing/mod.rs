@@ -31,6 +31,7 @@ mod scenario;
 mod screen;
 mod script;
 mod simulation;
+mod trace_file;
 mod transcript;
 
 pub use bytes::Bytes;

@@ -6,12 +6,11 @@ use std::time::Duration;
 
 use clap::Args;
 use mtty::termdef::{Catalog, Definition, Key, Keyboard, Term};
+use mtty::testing::Bytes;
 use mtty::{ErrorKind, Params, Process, Result, Settings, Strings};
 
 use crate::host::complain;
-
-const CONTROLS: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI \
-                        DLE DC1 DC2 DC3 DC4 NAK SYN ETB CAN EM SUB ESC FS GS RS US SPACE";
+use crate::options::seconds;
 
 /// Show what each key sends, and its name. No key ends this: it ends when you stop typing.
 #[derive(Args)]
@@ -22,14 +21,6 @@ pub struct Arguments {
     /// The terminal type whose keys to name, instead of $TERM.
     #[arg(long, value_name = "NAME")]
     term: Option<String>,
-}
-
-fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
-    let duration = text
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or("expected a number of seconds, 0 or more")
 }
 
 /// Runs the command.
@@ -89,10 +80,10 @@ fn line(process: &mut Process, text: &str) -> Result<()> {
 }
 
 fn label(byte: u8) -> String {
-    match (byte, CONTROLS.split(' ').nth(byte.into())) {
-        (_, Some(name)) => name.to_owned(),
-        (0x7F, _) => "DEL".to_owned(),
-        (0x80.., _) => format!("\\{byte:o}"),
-        _ => char::from(byte).to_string(),
+    match byte {
+        b' ' => "SPACE".to_owned(),
+        b'!'..=b'~' => char::from(byte).to_string(),
+        0x80.. => format!("\\{byte:o}"),
+        _ => Bytes::from(&[byte][..]).to_string().replace(['<', '>'], ""),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::strings::strict_integer;
 use crate::tercap::MAX_SIDE;
 use crate::window::{self, Align, Attributes, Color, Decor, Rect, Restyle};
 use crate::{Error, ErrorKind, Result, Strings};
@@ -83,15 +84,7 @@ impl<'a> Arguments<'a> {
     /// A number loses its fraction, as M's integers do.
     pub fn signed(&mut self, range: RangeInclusive<i64>) -> Result<Option<i64>> {
         let text = self.text();
-        let number = text
-            .trim()
-            .parse::<f64>()
-            .ok()
-            .filter(|number| number.is_finite());
-        match number
-            .map(|number| number as i64)
-            .filter(|number| range.contains(number))
-        {
+        match strict_integer(&text).filter(|number| range.contains(number)) {
             None if !text.is_empty() => Err(self.wrong(
                 format_args!("a number from {} to {}", range.start(), range.end()),
                 &text,

@@ -9,6 +9,7 @@ use std::time::Duration;
 use table::{Effect, Function};
 use tabs::Tabs;
 
+use crate::strings::strict_integer;
 use crate::{Console, Error, ErrorKind, Result, Space, Terminal};
 
 /// How long /CPR, /DSR and /DA wait for a terminal that may never answer.
@@ -182,9 +183,9 @@ impl X364 {
 /// An argument's value, with any fraction dropped. `None` if it is omitted.
 fn number(arg: &[u8]) -> std::result::Result<Option<u32>, String> {
     let text = String::from_utf8_lossy(arg);
-    match text.parse::<f64>() {
+    match strict_integer(&text).and_then(|value| u32::try_from(value).ok()) {
         _ if arg.is_empty() => Ok(None),
-        Ok(value) if (0.0..=f64::from(MAX_ARGUMENT)).contains(&value) => Ok(Some(value as u32)),
+        Some(value @ ..=MAX_ARGUMENT) => Ok(Some(value)),
         _ => Err(format!("{text:?} is not a number from 0 to {MAX_ARGUMENT}")),
     }
 }
