@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use std::{panic, thread};
 
 use mtty::{Params, Process};
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
 
 use crate::m::{self, Fault, Machine};
@@ -20,8 +21,31 @@ pub fn run(
         Ok(setup) => live(setup, job),
         Err(error) => vec![error.into()],
     };
-    // The main thread's stack is whatever `ulimit` says, and the interpreter needs to know its own.
-    let faults = thread::scope(|scope| {
+    let faults = if grow_stack() {
+        life()
+    } else {
+        on_large_stack(life)
+    };
+    faults.iter().for_each(complain);
+    if faults.is_empty() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
+/// Lets the main thread's stack grow to what the interpreter needs, which is quicker than starting
+/// a thread. Linux leaves at least 128 MiB below it for that.
+fn grow_stack() -> bool {
+    let wanted = m::STACK_SIZE as u64;
+    cfg!(target_os = "linux")
+        && getrlimit(Resource::RLIMIT_STACK)
+            .and_then(|(soft, hard)| setrlimit(Resource::RLIMIT_STACK, soft.max(wanted), hard))
+            .is_ok()
+}
+
+fn on_large_stack(life: impl FnOnce() -> Vec<Fault> + Send) -> Vec<Fault> {
+    thread::scope(|scope| {
         let interpreter = thread::Builder::new()
             .stack_size(m::STACK_SIZE)
             .spawn_scoped(scope, life);
@@ -36,13 +60,7 @@ pub fn run(
                 format!("cannot start the interpreter: {error}"),
             )],
         }
-    });
-    faults.iter().for_each(complain);
-    if faults.is_empty() {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    }
+    })
 }
 
 /// Prints on standard error. If that is closed too, there is nobody left to tell.

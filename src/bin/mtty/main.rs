@@ -76,8 +76,31 @@ impl Run {
     }
 }
 
+/// `mtty run FILE` or `mtty run -e CODE`, which need not wait for clap to build every command.
+fn plain_run() -> Option<Cli> {
+    let args = std::env::args_os()
+        .skip(1)
+        .map(|arg| arg.into_string().ok());
+    let args: Vec<String> = args.collect::<Option<_>>()?;
+    let (file, execute) = match &args[..] {
+        [.., last] if last.is_empty() || last.starts_with('-') => return None,
+        [run, file] if run == "run" => (Some(file.into()), None),
+        [run, flag, code] if run == "run" && flag == "-e" => (None, Some(code.clone())),
+        _ => return None,
+    };
+    let run = Run {
+        file,
+        execute,
+        options: Options::default(),
+    };
+    Some(Cli {
+        command: Some(Command::Run(run)),
+        options: Options::default(),
+    })
+}
+
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = plain_run().unwrap_or_else(Cli::parse);
     match cli.command {
         None => host::run(|| cli.options.process(true), prompt::run),
         Some(Command::Run(run)) => {

@@ -11,7 +11,7 @@ use crate::m::MAX_STRING;
 /// A process, and the trace that its devices are to write.
 pub type Setup = (Process, Option<Trace>);
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Settings")]
 pub struct Options {
     /// Load $X/$Y tables, translation tables and subtypes from FILE (repeatable)

@@ -271,7 +271,8 @@ impl Number {
     pub fn power(self, other: Self) -> Result<Self> {
         let one = Self::from(1);
         if other.exponent != 0 {
-            return match self.float().powf(other.float()) {
+            // Loading the system's libm for this one call would slow every start.
+            return match libm::pow(self.float(), other.float()) {
                 result if result.is_nan() => Err(Fault::new(
                     "<ILLEGAL VALUE>",
                     "a negative number has no fractional power",
