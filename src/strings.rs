@@ -90,7 +90,7 @@ pub(crate) enum Decoded {
 }
 
 /// Decodes the first character of `bytes`, which is not empty.
-#[inline]
+#[inline(always)]
 pub(crate) fn decode_utf8(bytes: &[u8]) -> Decoded {
     let bits = |byte: u8| u32::from(byte & 0x3F);
     let (code, len, least) = match *bytes {

@@ -1,6 +1,6 @@
 //! The costs of embedding: many devices on one thread, and the between-commands call.
 //!
-//! `cargo bench --features mux --bench embed`. Times are this thread's CPU time, kernel included.
+//! `cargo bench --bench embed`. Times are this thread's CPU time, kernel included.
 //! The far ends belong to a child process, which also halves the descriptors that each needs.
 
 mod far;

@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 use nix::errno::Errno;
 use nix::libc;
 use nix::sys::time::TimeSpec;
-use nix::time::{ClockId, clock_gettime};
 
 /// The most descriptors in one wait.
 const MAX_WATCHES: usize = 5;
@@ -51,9 +50,13 @@ impl Clock for SystemClock {
     }
 
     fn coarse_ms(&self) -> u64 {
-        clock_gettime(ClockId::CLOCK_MONOTONIC_COARSE).map_or(0, |time| {
-            time.tv_sec() as u64 * 1000 + time.tv_nsec() as u64 / 1_000_000
-        })
+        let mut time = libc::timespec {
+            tv_sec: 0,
+            tv_nsec: 0,
+        };
+        // SAFETY: it fills `time`. nix's wrapper would add a third to the cost of this call.
+        unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC_COARSE, &raw mut time) };
+        time.tv_sec as u64 * 1000 + u64::from(time.tv_nsec as u32 / 1_000_000)
     }
 
     fn wait(

@@ -254,7 +254,7 @@ impl Process {
         self.output(|terminal| terminal.tab(column))
     }
 
-    #[inline]
+    #[inline(always)]
     fn output(&mut self, write: impl FnOnce(&mut Terminal) -> Result<()>) -> Result<()> {
         let device = self.device();
         write(&mut device.terminal).map_err(|error| error.on(&device.name))?;

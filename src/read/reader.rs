@@ -144,8 +144,16 @@ impl Reader {
     }
 
     /// Advances, and then lets time end the READ.
+    #[inline]
     pub fn poll(&mut self, now: Instant, io: &mut Input<'_>) -> Result<Progress> {
-        self.consume(io, false)?;
+        if self.advance(io)? {
+            Ok(Progress::Done)
+        } else {
+            self.poll_time(now, io)
+        }
+    }
+
+    fn poll_time(&mut self, now: Instant, io: &mut Input<'_>) -> Result<Progress> {
         let deadline = self.start_timer(now);
         let gap_end = self.gap_end(now, io);
         if gap_end.is_some_and(|end| end <= now && deadline.is_none_or(|limit| end <= limit)) {

@@ -93,9 +93,16 @@ impl Actions {
 
     #[inline]
     pub fn of(&self, c: char) -> Action {
-        if let Some(&action) = self.low.get(c as usize) {
-            return action;
+        match c {
+            ..='\u{FF}' => self.low[c as usize],
+            // The commonest scripts need no look-up.
+            ..='\u{2FF}' | '\u{370}'..='\u{482}' if self.high.is_empty() => Action::Normal,
+            '\u{4E00}'..='\u{9FFF}' if self.high.is_empty() => Action::FullWidth,
+            _ => self.look_up(c),
         }
+    }
+
+    fn look_up(&self, c: char) -> Action {
         match self
             .high
             .iter()
@@ -107,6 +114,17 @@ impl Actions {
                 Some(2) => Action::FullWidth,
                 Some(_) => Action::Normal,
             },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_short_cuts_agree_with_the_look_up() {
+        let actions = crate::tables::default_actions();
+        for c in '\u{100}'..='\u{FFFF}' {
+            assert_eq!(actions.of(c), actions.look_up(c), "{c:?}");
         }
     }
 }

@@ -98,6 +98,13 @@ impl Translation {
     /// Decodes the first character of `bytes`, which is not empty.
     #[inline]
     pub fn decode(&self, bytes: &[u8]) -> Decoded {
+        match bytes[0] {
+            byte @ ..0x80 if self.keeps_ascii => Decoded::Char(byte.into(), 1),
+            _ => self.decode_by_codec(bytes),
+        }
+    }
+
+    fn decode_by_codec(&self, bytes: &[u8]) -> Decoded {
         match &self.codec {
             Codec::Latin1 => Decoded::Char(bytes[0].into(), 1),
             Codec::Utf8 => decode_utf8(bytes),

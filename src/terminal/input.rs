@@ -83,6 +83,7 @@ impl Terminal {
     }
 
     /// Takes and echoes type-ahead, and ends the READ if input or the time `now` says so.
+    #[inline]
     pub fn poll_read(&mut self, now: Instant) -> Result<Progress> {
         let readable = self.read_byte_order();
         let (reader, mut io) = self.reading();

@@ -60,6 +60,7 @@ impl Format {
     }
 
     /// DX has the last word on ESC.
+    #[inline]
     pub(super) fn action(&self, c: char) -> Action {
         match (c, self.dx) {
             ('\x1B', Dx::Dsm) => Action::Normal,

@@ -12,7 +12,7 @@ pub(crate) use format::Format;
 pub use layer::{Layer, Wire};
 use sequence::Sequence;
 
-use crate::strings::push_utf8;
+use crate::strings::{Decoded, decode_utf8, push_utf8};
 use crate::tables::Action;
 use crate::{Dx, Error, ErrorKind, Result, Strings, Untranslatable, scan};
 
@@ -34,6 +34,8 @@ pub(crate) struct Output {
     layer: Option<Box<dyn Layer>>,
     /// Printable ASCII can be copied and counted by the run.
     plain: bool,
+    /// The $X up to which such a run needs no other care; 0 if there is none.
+    clear_until: usize,
 }
 
 impl Output {
@@ -49,6 +51,7 @@ impl Output {
             sequence: Sequence::Outside,
             layer: None,
             plain: false,
+            clear_until: 0,
         };
         output.review();
         output
@@ -64,16 +67,34 @@ impl Output {
             && self.sequence == Sequence::Outside
             && self.format.translation.keeps_ascii
             && self.format.actions.counts_ascii;
+        self.clear_until = match self.plain && self.format.counts {
+            true => self.format.margin.min(self.format.wrap - 1),
+            false => 0,
+        };
     }
 
     /// WRITE of a string. If it fails, none of it is sent.
     #[inline]
     pub fn write(&mut self, text: &[u8]) -> Result<()> {
-        if self.fits(text) && scan::printable(text) == text.len() {
-            self.copy(text, text.len());
+        let x = self.x + text.len();
+        if x <= self.clear_until && self.append_printable(text) {
+            self.x = x;
             return Ok(());
         }
         self.write_mixed(text)
+    }
+
+    /// Appends `text` if all of it is printable ASCII.
+    #[inline(always)]
+    fn append_printable(&mut self, text: &[u8]) -> bool {
+        // A scan and a call to memcpy would cost more than the rest of a tiny WRITE.
+        match *text {
+            [a @ 32..127] => self.bytes.push(a),
+            [a @ 32..127, b @ 32..127] => self.bytes.extend_from_slice(&[a, b]),
+            _ if scan::printable(text) == text.len() => self.bytes.extend_from_slice(text),
+            _ => return false,
+        }
+        true
     }
 
     #[inline]
@@ -83,12 +104,7 @@ impl Output {
 
     #[inline]
     fn copy(&mut self, bytes: &[u8], cells: usize) {
-        // A call to memcpy costs more than the rest of a tiny WRITE.
-        match *bytes {
-            [a] => self.bytes.push(a),
-            [a, b] => self.bytes.extend([a, b]),
-            _ => self.bytes.extend_from_slice(bytes),
-        }
+        self.bytes.extend_from_slice(bytes);
         if self.format.counts {
             self.x = self.format.wrapped(self.x + cells);
         }
@@ -145,31 +161,20 @@ impl Output {
             translation,
             ..
         } = &self.format;
-        let copies_all = match strings {
-            Strings::Unicode => translation.is_utf8(),
-            Strings::EightBit => translation.is_latin1(),
-        };
         let room = self.format.margin.saturating_sub(self.x);
-        let (mut len, mut cells) = (0, 0);
-        while let Some(&byte) = text.get(len) {
-            let (more, wide) = if scan::is_printable(byte) {
-                let ascii = scan::printable(&text[len..text.len().min(len + room - cells)]);
-                (ascii, ascii)
-            } else {
-                let (c, more) = strings.first(&text[len..]);
-                let well_formed = more > 1 || *strings == Strings::EightBit;
-                match actions.of(c).cells() {
-                    Some(wide) if copies_all && well_formed && c != '\x1B' => (more, wide as usize),
-                    _ => break,
-                }
-            };
-            if more == 0 || cells + wide > room {
-                break;
+        let measured = |c, len| Some((len, actions.of(c).cells()? as usize));
+        match strings {
+            Strings::Unicode if translation.is_utf8() => {
+                fitting_run(text, room, |text| match decode_utf8(text) {
+                    Decoded::Char(c, len) => measured(c, len),
+                    _ => None,
+                })
             }
-            len += more;
-            cells += wide;
+            Strings::EightBit if translation.is_latin1() => {
+                fitting_run(text, room, |text| measured(text[0].into(), 1))
+            }
+            _ => fitting_run(text, room, |_| None),
         }
-        (len, cells)
     }
 
     /// Moves $X and $Y for `c`, after the margin's new line if `c` does not fit.
@@ -240,6 +245,18 @@ impl Output {
     /// `WRITE *n`.
     #[inline]
     pub fn write_code(&mut self, code: u32) -> Result<()> {
+        match u8::try_from(code) {
+            Ok(byte @ ..0x80)
+                if self.plain && self.format.action(byte.into()) != Action::Escape =>
+            {
+                self.bytes.push(byte);
+                Ok(())
+            }
+            _ => self.write_any_code(code),
+        }
+    }
+
+    fn write_any_code(&mut self, code: u32) -> Result<()> {
         let Some(c) = char::from_u32(code) else {
             return self.encode_missing(code);
         };
@@ -262,7 +279,10 @@ impl Output {
     #[inline]
     pub fn new_line(&mut self) {
         if self.plain {
-            self.copy(self.format.newline.as_bytes(), 0);
+            match self.format.newline.as_bytes() {
+                &[cr, lf] => self.bytes.extend_from_slice(&[cr, lf]),
+                newline => self.bytes.extend_from_slice(newline),
+            }
         } else {
             self.end_sequence();
             self.draw_text(self.layer.as_ref().map_or(self.format.newline, |_| "\r\n"));
@@ -401,5 +421,30 @@ impl Output {
     pub fn retract(&mut self, count: usize) {
         self.bytes
             .truncate(self.bytes.len() - count.min(self.pending_len()));
+    }
+}
+
+/// The bytes and cells of the longest start of `text` that fits in `room`, made of printable ASCII
+/// and of the characters beyond ASCII for which `measure` gives a length and cells.
+#[inline]
+fn fitting_run(
+    text: &[u8],
+    room: usize,
+    measure: impl Fn(&[u8]) -> Option<(usize, usize)>,
+) -> (usize, usize) {
+    let (mut rest, mut left) = (text, room);
+    loop {
+        let ascii = scan::printable(&rest[..rest.len().min(left)]);
+        (rest, left) = (&rest[ascii..], left - ascii);
+        let after_ascii = rest.len();
+        while let [0x80..=0xFF, ..] = rest
+            && let Some((len, cells)) = measure(rest)
+            && cells <= left
+        {
+            (rest, left) = (&rest[len..], left - cells);
+        }
+        if rest.len() == after_ascii {
+            return (text.len() - rest.len(), room - left);
+        }
     }
 }
