@@ -223,6 +223,9 @@ enum Sequence {
 
 /// The CSI or SS3 sequence that `input` begins with.
 fn ansi_sequence(input: &[u8]) -> Sequence {
+    if input == [0x1B] {
+        return Sequence::Unfinished;
+    }
     let [0x1B, b'[' | b'O', rest @ ..] = &input[..input.len().min(MAX_KEY)] else {
         return Sequence::None;
     };

@@ -239,3 +239,12 @@ fn a_wake_in_the_middle_of_a_key_loses_none_of_it() {
 fn keypad_transmit_mode_is_set_only_where_it_is_needed(#[case] keys: &str, #[case] sent: &[u8]) {
     assert_eq!(Desk::new(keys, "", LONG).screen(), sent);
 }
+
+#[rstest]
+fn a_key_that_is_a_bare_esc_is_the_same_at_any_split(#[values(1, 99)] step: usize) {
+    let definition = Catalog::built_in().parse(b"t|test,\n\tkf1=\\E,\n").unwrap();
+    assert_eq!(
+        decode(&Keymap::new(&definition), b"\x1B[Ya\x1B", step),
+        "<Unknown>a<F1>"
+    );
+}
