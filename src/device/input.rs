@@ -4,12 +4,14 @@ use std::io;
 use std::time::Instant;
 
 use super::{Device, Tap};
-use crate::port;
+use crate::port::{self, XonXoff};
 use crate::read::Za;
 use crate::{Error, ErrorKind, Progress, Read, Result, Terminal};
 
 /// The most blocks read in one go, so that a flood of input cannot put off a timeout.
 const MAX_BLOCKS: usize = 256;
+/// A block of input that nobody typed.
+const BULK: usize = 2048;
 
 impl Device {
     /// Reads one block into the type-ahead, and says whether there may be more.
@@ -23,7 +25,9 @@ impl Device {
             tap,
             ..
         } = self;
+        let mut len = 0;
         let outcome = self.port.read(&mut |bytes, fault| {
+            len += bytes.len();
             if !fault.is_empty() {
                 terminal.mark_fault(fault);
             }
@@ -34,6 +38,9 @@ impl Device {
         });
         match outcome {
             Ok(true) => {
+                if len >= BULK {
+                    self.take_over_flow();
+                }
                 self.throttle();
                 return true;
             }
@@ -47,6 +54,16 @@ impl Device {
             None => self.terminal.end_input(),
         }
         false
+    }
+
+    /// Obeys Ctrl-S in the driver's place, where that is as good: looking for it there makes bulk
+    /// input three times slower. Until then it saves a read before each write.
+    fn take_over_flow(&mut self) {
+        if !self.soft_flow && self.xon_xoff == Some(XonXoff::Obey) && self.port.hand_over_xon_xoff()
+        {
+            self.soft_flow = true;
+            self.terminal.release();
+        }
     }
 
     pub(super) fn deliver(&mut self, bytes: &[u8]) {

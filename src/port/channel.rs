@@ -90,6 +90,10 @@ impl Channel {
         })
     }
 
+    pub fn has_room(&self) -> bool {
+        self.is_ready(PollFlags::POLLOUT) == Ok(true)
+    }
+
     fn is_ready(&self, event: PollFlags) -> nix::Result<bool> {
         Ok(poll(&mut [PollFd::new(self.as_fd(), event)], PollTimeout::ZERO)? > 0)
     }

@@ -290,6 +290,13 @@ impl Port for Descriptor {
             && wanted != XonXoff::Off
     }
 
+    fn hand_over_xon_xoff(&mut self) -> bool {
+        self.input.terminal.is_some_and(tty::is_pty)
+            && self.is_one_terminal()
+            && self.out().channel.has_room()
+            && flags::set_xon_xoff(self.input.fd.as_fd(), XonXoff::Off).is_ok()
+    }
+
     fn restart_output(&mut self) {
         // TCOON undoes only a TCOOFF, but then undoes a Ctrl-S with it.
         if self.input.terminal.is_some() && tcflow(self.input.fd.as_fd(), FlowArg::TCOOFF).is_ok() {

@@ -145,6 +145,11 @@ pub(crate) trait Port: Send {
         false
     }
 
+    /// Stops obeying Ctrl-S if output is not held and no queue lies beyond us, and says whether it has.
+    fn hand_over_xon_xoff(&mut self) -> bool {
+        false
+    }
+
     /// Undoes a Ctrl-S that the driver is obeying.
     fn restart_output(&mut self) {}
 

@@ -61,21 +61,26 @@ impl Process {
 
     fn wait_for_read(&mut self) -> Result<()> {
         loop {
+            let device = self.device();
+            device.paint();
+            if device.unsent() > 0 {
+                // Sending can read input, and can make room for the echo of what is queued.
+                device.send();
+                if !device.terminal.type_ahead().is_empty() || !device.wants_input() {
+                    if device.advance_read()? {
+                        return Ok(());
+                    }
+                    device.paint();
+                }
+            }
             let now = self.clock.now();
             let device = self.device();
             let alarm = device.read_alarm(now);
-            let backlog = device.unsent();
-            device.paint();
-            device.send();
             if alarm.is_some_and(|alarm| alarm <= now) {
                 if device.expire_read(now)? {
                     return Ok(());
                 }
                 continue;
-            }
-            // A READ that paused for its echo to go out can now take more.
-            if device.unsent() < backlog && device.advance_read()? {
-                return Ok(());
             }
             device.check_interrupt()?;
             self.wait(self.current, Wait::Input, alarm)?;

@@ -224,3 +224,30 @@ fn a_write_to_a_pty_master_whose_slave_has_closed_fails() {
     let error = process.write(vec![b'x'; 1 << 20]).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Write);
 }
+
+#[rstest::rstest]
+fn xoff_holds_a_pty_before_and_after_bulk_input(#[values(true, false)] before: bool) {
+    let (mut process, mut pty) = open_pty(r#"(:"S")"#);
+    let bulk = "x".repeat(3000);
+    let (first, last) = if before { ("\x13", "") } else { ("", "\x13") };
+    for (flow, text) in [(first, bulk.as_str()), (last, "y")] {
+        arrive(&pty, format!("{flow}{text}\r").as_bytes());
+        assert_eq!(read_line(&mut process), text.as_bytes());
+    }
+    process.write("page").unwrap();
+    process.hang(MOMENT).unwrap();
+    assert_eq!(pty.sent(), "");
+    arrive(&pty, b"\x11");
+    process.close_all().unwrap();
+    assert_eq!(pty.sent(), "page");
+    assert!(pty.is_restored());
+}
+
+#[test]
+fn a_line_that_comes_with_xoff_is_read_while_the_prompt_is_held() {
+    let (mut process, mut far) = adopt(r#"(:"S")"#);
+    far.write_all(b"\x13line\r").unwrap();
+    process.write("prompt").unwrap();
+    assert_eq!(process.read(Read::line()).unwrap().text(), b"line");
+    far.write_all(b"\x11").unwrap();
+}
