@@ -136,7 +136,7 @@ impl Device {
 
     /// Whether a READ could get more without anything arriving.
     pub(super) fn has_backlog(&self) -> bool {
-        let ready = self.terminal.is_reading() && !self.terminal.output_is_full();
+        let ready = self.terminal.read_is_running() && !self.terminal.output_is_full();
         ready
             && self
                 .gzip

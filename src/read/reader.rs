@@ -76,6 +76,10 @@ impl Reader {
         self.active
     }
 
+    pub fn is_aside(&self) -> bool {
+        self.aside.is_some()
+    }
+
     #[inline]
     pub fn reply(&self, strings: Strings) -> Reply<'_> {
         Reply {

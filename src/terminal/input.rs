@@ -139,6 +139,11 @@ impl Terminal {
         self.reader.is_active()
     }
 
+    /// Whether a READ is unfinished and has not been paused.
+    pub(crate) fn read_is_running(&self) -> bool {
+        self.is_reading() && !self.reader.is_aside()
+    }
+
     /// Ends an unfinished READ as if it had timed out, so its reply has the text typed so far.
     pub fn cancel_read(&mut self) {
         let (reader, mut io) = self.reading();
