@@ -30,7 +30,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             }
         }
         process.flush().ok()?;
-        comparable.then(|| emulate(&line.take_sent(), size))?
+        let sent = line.take_sent();
+        let text = match process.terminal().is_utf8() {
+            true => String::from_utf8_lossy(&sent).into_owned(),
+            false => sent.into_iter().map(char::from).collect(),
+        };
+        comparable.then(|| emulate(&text, size))?
     };
     if let Some(Some(eager)) = within_budget(|| screen(true))
         && let Some(Some(lazy)) = within_budget(|| screen(false))
@@ -86,13 +91,12 @@ fn keeps_screen_known(item: &[u8]) -> bool {
 }
 
 /// The rows that avt shows, unless there is a combining mark, to which it would give a cell.
-fn emulate(output: &[u8], [columns, rows]: [u16; 2]) -> Option<Vec<String>> {
-    let text = String::from_utf8_lossy(output);
+fn emulate(text: &str, [columns, rows]: [u16; 2]) -> Option<Vec<String>> {
     if text.chars().any(|c| matches!(c.width(), Some(0 | 3))) {
         return None;
     }
     let mut emulator = avt::Terminal::new(columns.into(), rows.into()).unwrap();
-    emulator.feed(&*text);
+    emulator.feed(text);
     let rows = emulator.screen().visible_rows();
     Some(rows.map(|row| row.text().trim_end().to_owned()).collect())
 }
